@@ -1,0 +1,29 @@
+"""Frost heave and freezing earth pressure by finite elements.
+
+The names in `__all__` are the whole public interface. Every submodule is private and may change.
+"""
+
+from importlib import import_module
+from typing import Any
+
+from fem_heave._version import __version__
+from fem_heave.errors import FemHeaveError, InputError, SolverError
+
+# Imported on first use, so that the command line starts without NumPy or numba.
+_LAZY = {
+    "load_case": "fem_heave.case",
+    "open_results": "fem_heave.results",
+}
+
+__all__ = ["FemHeaveError", "InputError", "SolverError", "__version__"]
+__all__ += list(_LAZY)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _LAZY:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(_LAZY[name]), name)
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

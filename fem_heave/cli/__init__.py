@@ -1,0 +1,26 @@
+"""The `fem-heave` command: arguments, progress, messages and exit status.
+
+Command modules import what is heavy inside their functions, so that `--help` stays quick.
+"""
+
+import io
+import sys
+
+import typer
+
+from fem_heave.cli.app import app
+from fem_heave.errors import FemHeaveError, SolverError
+
+
+def main() -> None:
+    """Run the command. Exit status: 0, 2 for bad input, 3 when the solver fails, 130 when interrupted."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        app(prog_name="fem-heave")
+    except FemHeaveError as error:
+        typer.echo(str(error), err=True)
+        sys.exit(3 if isinstance(error, SolverError) else 2)
+    except KeyboardInterrupt:
+        sys.exit(130)

@@ -1,0 +1,22 @@
+"""The list of commands."""
+
+from typing import Annotated
+
+import typer
+
+from fem_heave._version import __version__
+
+app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        typer.echo(f"fem-heave {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _root(
+    version: Annotated[bool, typer.Option("--version", callback=_print_version, help="Print the version.")] = False,
+) -> None:
+    """Predict frost heave and freezing earth pressure in ground freezing. Start with: fem-heave new"""

@@ -1,0 +1,125 @@
+"""Quantities as engineers write them, turned into SI. Temperatures are in °C and angles in degrees."""
+
+import math
+import re
+import unicodedata
+from dataclasses import dataclass
+from functools import cache
+from typing import Any
+
+DAY = 86400.0
+
+_NUMBER = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(.*?)\s*", re.DOTALL)
+_SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻", "0123456789-")
+# Names, small whole powers and brackets only: pint evaluates arithmetic, and 9**9**9 would never return.
+_UNIT = re.compile(r"1?(?:(?:[^\W\d]|[°%)])(?:\^-?\d(?![\d^]))?|[ */(_])*")
+_SPELLINGS = {"℃": "°C", "C": "°C", "oC": "°C", "F": "°F", "°": "degree", "日": "d", "時間": "h", "-": ""}
+
+
+class UnitError(ValueError):
+    """A quantity cannot be read. The message lacks file and key, which the caller adds."""
+
+
+@dataclass(frozen=True)
+class Kind:
+    """A kind of quantity: the unit it is held in, the unit to suggest, and whether a bare number will do."""
+
+    name: str
+    unit: str
+    usual: str
+    bare: bool = False
+
+
+LENGTH = Kind("length", "m", "m", bare=True)
+TEMPERATURE = Kind("temperature", "degC", "°C", bare=True)
+TEMPERATURE_RANGE = Kind("temperature difference", "delta_degC", "K", bare=True)
+ANGLE = Kind("angle", "degree", "deg", bare=True)
+RATIO = Kind("ratio", "dimensionless", "%", bare=True)
+TIME = Kind("time", "s", "d")
+STRESS = Kind("stress", "Pa", "kPa")
+MODULUS = Kind("modulus", "Pa", "MPa")
+PER_STRESS = Kind("reciprocal stress", "1/Pa", "/ MPa")
+SPEED = Kind("speed", "m/s", "m/s")
+DENSITY = Kind("density", "kg/m^3", "kg/m^3")
+UNIT_WEIGHT = Kind("unit weight", "N/m^3", "kN/m^3")
+CONDUCTIVITY = Kind("thermal conductivity", "W/(m K)", "W/(m K)")
+HEAT_CAPACITY = Kind("heat capacity per volume", "J/(m^3 K)", "MJ/(m^3 K)")
+SPECIFIC_HEAT = Kind("specific heat", "J/(kg K)", "kJ/(kg K)")
+LATENT_HEAT = Kind("heat per volume", "J/m^3", "MJ/m^3")
+HEAT_FLUX = Kind("heat flux", "W/m^2", "W/m^2")
+HEAT_RATE = Kind("heat rate per length", "W/m", "W/m")
+FILM = Kind("heat transfer coefficient", "W/(m^2 K)", "W/(m^2 K)")
+SEGREGATION_POTENTIAL = Kind("segregation potential", "m^2/(s K)", "m^2/(s K)")
+
+
+@cache
+def _registry() -> Any:
+    import pint
+
+    registry: Any = pint.UnitRegistry()
+    registry.define("psf = force_pound / foot ** 2")
+    registry.define("ksf = 1000 * psf")
+    registry.define("pcf = force_pound / foot ** 3")
+    return registry
+
+
+def _respell(unit: str) -> str:
+    """The usual ways to type a unit, in the one way that pint reads."""
+    unit = re.sub("[⁻⁰¹²³⁴⁵⁶⁷⁸⁹]+", lambda power: "^" + power[0].translate(_SUPERSCRIPTS), unit.replace("º", "°"))
+    unit = unicodedata.normalize("NFKC", unit).replace("−", "-").replace("**", "^").strip()
+    unit = re.sub(r"\s+", " ", re.sub(r"[·⋅・•]|(?<=[^\W\d])\.(?=[^\W\d])", " ", unit))
+    unit = re.sub(r"(?i)(?:deg\.? ?|° ?)([CF])\b", lambda scale: " °" + scale[1].upper(), unit).strip()
+    unit = re.sub(r"(?<=[A-Za-z])(-?\d)(?![\dA-Za-z])", r"^\1", unit)
+    # "W/mK" and "W/m K" mean W/(m K) to every engineer, never watts per millikelvin.
+    unit = re.sub(r"\b(m(?:\^?\d)?|kg)K\b", lambda both: re.sub(r"m(\d)", r"m^\1", both[1]) + " K", unit)
+    unit = re.sub(r"^([^/()]*)/ ?([^/()*]+ [^/()*]+)$", r"\1/(\2)", unit)
+    unit = re.sub(r"(?<= )C\b", "°C", unit)
+    return "1" + unit if unit.startswith("/") else _SPELLINGS.get(unit, unit)
+
+
+@cache
+def conversion(unit: str, kind: Kind) -> tuple[float, float]:
+    """Scale and offset that take a number in `unit` to the unit of `kind`."""
+    spelt = _respell(unit)
+    registry = _registry()
+    try:
+        if len(spelt) > 60 or not _UNIT.fullmatch(spelt):
+            raise ValueError(spelt)
+        parsed = registry.parse_units(spelt)
+    except Exception:  # pint's parser raises many unrelated types
+        raise UnitError(f'"{unit}" is not a known unit. Write it like "{kind.usual}".') from None
+    try:
+        zero, one = registry.Quantity(0.0, parsed), registry.Quantity(1.0, parsed)
+        # pint counts an angle as a pure number, and would take "30 %" for 17°.
+        if ("radian" in str(one.to_root_units().units)) != (kind is ANGLE):
+            raise TypeError(spelt)
+        offset = float(zero.to(kind.unit).magnitude) if kind is TEMPERATURE else 0.0
+        scale = float((one - zero).to("delta_degC" if kind is TEMPERATURE else kind.unit).magnitude)
+    except (TypeError, ArithmeticError):
+        raise UnitError(f'"{unit}" is not a unit of {kind.name}. Use one like "{kind.usual}".') from None
+    return scale, offset
+
+
+def split(text: str) -> tuple[float, str]:
+    """The number and the unit of a text such as "9.8 MPa"; the unit may be empty."""
+    digits = text.translate(str.maketrans("０１２３４５６７８９．－−＋", "0123456789.--+"))
+    if not (match := _NUMBER.fullmatch(digits)):
+        raise UnitError(f'"{text}" does not start with a number. Write the number, then its unit.')
+    if re.match(r",\d", match[2]):
+        raise UnitError(f'"{text}" has a comma in its number. Use a decimal point, and no thousands mark.')
+    return float(match[1]), match[2]
+
+
+def to_si(value: object, kind: Kind) -> float:
+    """A number, or a text with number and unit, in the unit of `kind`."""
+    if isinstance(value, bool) or not isinstance(value, int | float | str):
+        raise UnitError(f'a {kind.name} is needed here. Write a number and its unit, like "1 {kind.usual}".')
+    number, unit = split(value) if isinstance(value, str) else (float(min(max(value, -1e308), 1e308)), "")
+    if unit:
+        scale, offset = conversion(unit, kind)
+        number = number * scale + offset
+    if not math.isfinite(number) or abs(number) > 1e30:
+        raise UnitError(f"{value} is not a usable number. Give a finite {kind.name}.")
+    if not unit and not kind.bare:
+        raise UnitError(f'{number:g} has no unit. Write it as "{number:g} {kind.usual}", or with the unit meant.')
+    return number
