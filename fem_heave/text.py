@@ -1,6 +1,7 @@
 """Users' text files, in whichever encoding they were saved."""
 
 import codecs
+import re
 from pathlib import Path
 
 from fem_heave.errors import InputError
@@ -31,12 +32,19 @@ def read_bytes(path: Path, limit: int) -> bytes:
 
 def read_text(path: Path, limit: int) -> str:
     """The text of a file, with every line ended by a line feed."""
-    content = read_bytes(path, limit)
-    for encoding in _candidates(content):
+    return decode(path, read_bytes(path, limit))[0]
+
+
+def decode(path: Path, content: bytes, encoding: str | None = None) -> tuple[str, str]:
+    """The text of `content`, with every line ended by a line feed, and the encoding that it was in."""
+    for candidate in [encoding] if encoding else _candidates(content):
         try:
-            return content.decode(encoding).replace("\r\n", "\n").replace("\r", "\n")
-        except UnicodeError:
+            text = content.decode(candidate)
+        except (ValueError, LookupError):
             continue
+        return text.removeprefix("\ufeff").replace("\r\n", "\n").replace("\r", "\n"), candidate
+    if encoding:
+        raise InputError(f'{path}: encoding: the file is not in "{encoding}". Try utf-8, utf-16, cp932 or cp1252.')
     raise InputError(f"{path}: is not text in a known encoding. Save it as UTF-8.")
 
 
@@ -46,4 +54,15 @@ def _candidates(content: bytes) -> list[str]:
             return [encoding]
     if b"\0" in content[:200]:
         return ["utf-16-le" if content[1:200:2].count(0) > content[:200:2].count(0) else "utf-16-be"]
-    return ["utf-8", "cp932", "cp1252"]
+    return ["utf-8", "cp932", "cp1252"] if _looks_japanese(content) else ["utf-8", "cp1252", "cp932"]
+
+
+def _looks_japanese(content: bytes) -> bool:
+    """Whether Shift-JIS is likelier than Windows-1252. Most short texts are valid in both.
+
+    Kana and common kanji start with bytes that are punctuation in Windows-1252. Its accented letters would be rare
+    kanji, its apostrophe a kanji in the middle of a word, and its degree sign a lone half-width kana.
+    """
+    sample = content[:100_000]
+    common = len(re.findall(rb"(?<![a-z])[\x81-\x9f][\x40-\xfc]|[\xa6-\xdf]{3}", sample))
+    return common > 0 and common >= len(re.findall(rb"[A-Za-z][\xe0-\xff][a-z]", sample))

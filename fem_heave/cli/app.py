@@ -5,6 +5,7 @@ from typing import Annotated
 import typer
 
 from fem_heave._version import __version__
+from fem_heave.cli.table import table
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
 
@@ -20,3 +21,6 @@ def _root(
     version: Annotated[bool, typer.Option("--version", callback=_print_version, help="Print the version.")] = False,
 ) -> None:
     """Predict frost heave and freezing earth pressure in ground freezing. Start with: fem-heave new"""
+
+
+app.command()(table)

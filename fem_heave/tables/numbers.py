@@ -1,0 +1,132 @@
+"""Cells as numbers: decimal marks, thousands marks and the codes for a missing reading."""
+
+import math
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from fem_heave.arrays import Array, Mask
+from fem_heave.tables.cells import NUMBER, Row, Stored, is_gap, is_unit, plain
+from fem_heave.tables.source import Source, quote
+
+# What loggers write for "no reading". The doubtful ones could be readings, so the user is asked.
+CODES = (-999, -999.9, -999.99, -999.25, -9999, -9999.9, -9999.99, -99999, -999999, -6999, -7999, -32768)
+HIGH_CODES = (999.9, 999.99, 9999, 9999.9, 9999.99, 99999, 999999, 6999, 7999, 32767, 65535)
+DOUBTFUL_CODES = (-99, -99.9, -99.99, -127, -273.15, -888, -8888, 999)
+_LARGEST = 1e30
+
+_OTHER = {".": ",", ",": "."}
+_WELL_FORMED = {
+    mark: re.compile(
+        rf"[-+]?(?:\d+|[1-9]\d{{0,2}}(?:[{other} '’]\d{{3}})+|(?=[{mark}]\d))(?:[{mark}]\d*)?(?:[eE][-+]?\d+)?"
+    )
+    for mark, other in _OTHER.items()
+}
+_UNGROUP = {mark: str.maketrans(mark, ".", other + " '’") for mark, other in _OTHER.items()}
+
+
+@dataclass(frozen=True)
+class Numbers:
+    """A column as numbers. `unread` marks the cells that are neither numbers nor missing."""
+
+    values: Array
+    unread: Mask
+    suffixes: frozenset[str]
+
+
+def marks_proven(cells: Row) -> set[str]:
+    """The decimal marks of those cells that can be read in one way only."""
+    text = "\n".join(cell for cell in cells if not isinstance(cell, Stored))
+    proven = set()
+    for mark in ".,":
+        if (mark in text or not text.isascii()) and any(_proves(cell, mark) for cell in _with_mark(text, mark)):
+            proven.add(mark)
+    return proven
+
+
+def _with_mark(text: str, mark: str) -> list[str]:
+    return [cell for cell in map(plain, set(text.split("\n"))) if mark in cell]
+
+
+def _proves(cell: str, mark: str) -> bool:
+    number = NUMBER.fullmatch(cell)
+    if not number or (number[2] and not is_unit(number[2])):
+        return False
+    return bool(_WELL_FORMED[mark].fullmatch(number[1])) and not _WELL_FORMED[_OTHER[mark]].fullmatch(number[1])
+
+
+def decimal_mark(source: Source, cells: Row, lines: Sequence[int], own: set[str], in_file: set[str]) -> str:
+    """The decimal mark of a column, from what its own cells prove, or else what the whole file does."""
+    if source.options.decimal:
+        return source.options.decimal
+    if len(own) == 1:
+        return next(iter(own))
+    mark = "," if in_file == {","} else "."
+    sure = mark if len(in_file) == 1 and not own else ""
+    for cell, line in zip(cells, lines, strict=True):
+        if isinstance(cell, Stored) or not (number := NUMBER.fullmatch(plain(cell))):
+            continue
+        if own and "," in number[1] and _proves(number[0], ","):
+            raise source.error(f"{quote(cell)} has a decimal comma, and others a point. Use one throughout.", line)
+        if not own and any(each != sure and each in number[1] for each in ".,") and not number[2]:
+            raise source.error(
+                f'{quote(cell)} may hold a decimal or a thousands mark. Set decimal to "." or ",".', line
+            )
+    return mark
+
+
+def parse_numbers(cells: Row, mark: str, missing: Sequence[str | float]) -> Numbers:
+    codes = {plain(str(code)).strip().casefold() for code in missing}
+    known: dict[str, float] = {}
+    suffixes = set()
+    if mark == "." and not re.search(r"[^-+.\deE]", "".join(cells), re.ASCII):
+        try:
+            values = np.array([cell or "nan" for cell in cells], dtype=float)
+            return _without_codes(values, codes, frozenset())
+        except ValueError:
+            pass
+    for cell in {cell for cell in cells if not isinstance(cell, Stored)}:
+        known[cell], suffix = _parse(cell, mark, codes)
+        suffixes.add(suffix)
+    stored = {cell: _parse(cell, ".", codes) for cell in cells if isinstance(cell, Stored)}
+    suffixes |= {suffix for _, suffix in stored.values()}
+    values = np.array([stored[cell][0] if isinstance(cell, Stored) else known[cell] for cell in cells], dtype=float)
+    return _without_codes(values, codes, frozenset(suffix for suffix in suffixes if suffix is not None))
+
+
+def _parse(cell: str, mark: str, codes: set[str]) -> tuple[float, str | None]:
+    """The number in a cell and the unit after it. NaN stands for a gap, and infinity for text."""
+    text = plain(cell)
+    number = NUMBER.fullmatch(text)
+    if text.casefold() in codes or (not number and is_gap(text)):
+        return math.nan, None
+    if number and _WELL_FORMED[mark].fullmatch(number[1]) and (not number[2] or is_unit(number[2])):
+        return float(number[1].translate(_UNGROUP[mark])), number[2] or ""
+    return math.inf, None
+
+
+def _without_codes(values: Array, codes: set[str], suffixes: frozenset[str]) -> Numbers:
+    numeric = [_parse(code, "," if "," in code else ".", set())[0] for code in codes]
+    values[np.isin(values, [code for code in numeric if math.isfinite(code)])] = np.nan
+    unread = np.abs(values) > _LARGEST
+    values[unread] = np.nan
+    return Numbers(values, unread, suffixes)
+
+
+def find_codes(values: Array) -> tuple[list[float], list[float]]:
+    """The usual codes that are in a column: those that are surely codes, and those that may be readings."""
+    suspect = np.isin(values, CODES + HIGH_CODES + DOUBTFUL_CODES)
+    others = values[~suspect & ~np.isnan(values)]
+    sure: list[float] = []
+    doubtful: list[float] = []
+    for code in np.unique(values[suspect]).tolist():
+        reach = np.max(others / code, initial=0.0)  # how far the other readings go towards the code
+        if code in CODES:
+            (sure if reach < 0.5 else doubtful).append(code)
+        elif code in HIGH_CODES and reach < 0.5:
+            (sure if reach < 0.1 else doubtful).append(code)
+        elif reach < (0.1 if code > 0 else 0.5):
+            doubtful.append(code)
+    return sure, doubtful

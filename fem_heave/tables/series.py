@@ -1,0 +1,169 @@
+"""Readings against time, from a column per sensor (wide) or a row per reading (long)."""
+
+from collections import defaultdict
+from collections.abc import Collection
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from fem_heave.arrays import Array, Index
+from fem_heave.tables.cells import Look, is_unit
+from fem_heave.tables.column import Column, respell
+from fem_heave.tables.headers import fold, setting_for, split_header, unit_in, words
+from fem_heave.tables.source import NO_OPTIONS, ReadOptions, quote
+from fem_heave.tables.table import Columns, Table, load
+from fem_heave.tables.timeline import Timed, dates_or_elapsed, find_times, time_order
+from fem_heave.units import Kind
+
+ROW_NUMBERS = words("no nr # record recordno index row scan 番号")
+UNIT_NAMES = words("unit units uom einheit 単位")
+_SENSOR_NAMES = words(
+    "sensor sensorid sensorname name id channel ch tag point pointid probe instrument gauge station variable "
+    "parameter quantity series messstelle kanal 測点 測点名 計器 計器名 計器番号 センサ センサー センサー名 項目"
+)
+_VALUE_NAMES = words("value values reading result measurement wert messwert 値 計測値 測定値")
+
+
+@dataclass(frozen=True)
+class Series(Columns, Timed):
+    """Sensors' readings in order of time. `rows` pairs the times at which a sensor was read with its rows."""
+
+    rows: dict[str, tuple[Index, Index]]
+
+    def values(self, name: str, kind: Kind, allow: Collection[str] = ()) -> Array:
+        """Readings in the unit of `kind`. Gaps are NaN, and so are the lower-case words in `allow`."""
+        return self._in_time_order(name, self.column(name).numbers(kind, allow), np.nan)
+
+    def as_written(self, name: str, allow: Collection[str] = ()) -> Array:
+        """Readings in the file's own unit."""
+        return self._in_time_order(name, self.column(name).as_written(allow), np.nan)
+
+    def texts(self, name: str) -> list[str]:
+        return list(self._in_time_order(name, np.array(self.column(name).texts(), dtype=object), ""))
+
+    def _in_time_order(self, name: str, readings: Array, gap: object) -> Array:
+        slots, rows = self.rows[self.column(name).name]
+        spread = np.full(len(self), gap, readings.dtype)
+        spread[slots] = readings[rows]
+        return spread
+
+
+def read_series(path: Path | str, options: ReadOptions = NO_OPTIONS) -> Series:
+    """The readings in a file with dates or elapsed time."""
+    table = load(path, options)
+    if (series := to_series(table)) is None:
+        raise table.source.error(f"has no dates or elapsed time among {', '.join(table.names)}. Set time_column.")
+    return series
+
+
+def to_series(table: Table) -> Series | None:
+    if (found := find_times(table)) is None:
+        return None
+    times, used = found
+    rest = other_columns(table, used)
+    labels = _label_columns(rest, times)
+    series = _from_long(table, times, labels, rest) if labels else _from_wide(table, times, rest)
+    if not series.columns:
+        raise table.source.error("has times but no readings. Check the file, or set delimiter.")
+    series.check_units_setting(also=table.names)
+    for column in series.columns.values():
+        column.drop_codes()
+    return series
+
+
+def other_columns(table: Table, used: Collection[str]) -> list[Column]:
+    """The columns besides those used and those that only number the rows."""
+    counters = [column.name for column in table.among(ROW_NUMBERS) if column.look is Look.NUMBER and not column.unit]
+    for name in counters:
+        table.source.note(f"column {quote(name)} numbers the rows")
+    return [column for name, column in table.columns.items() if name not in used and name not in counters]
+
+
+def _from_wide(table: Table, times: Array, columns: list[Column]) -> Series:
+    order = time_order(table.source, times)
+    times = times[order]
+    if len(repeats := np.flatnonzero(times[1:] == times[:-1])):
+        table.source.note("the same time as another row; both are kept", [table.lines[k] for k in order[repeats + 1]])
+    dates, elapsed = dates_or_elapsed(times)
+    rows = dict.fromkeys((column.name for column in columns), (np.arange(len(times)), order))
+    return Series(table.source, dates, elapsed, {column.name: column for column in columns}, rows)
+
+
+def _label_columns(columns: list[Column], times: Array) -> list[Column]:
+    """The columns that tell whose reading a row is; none in a wide file."""
+    distinct = len(np.unique(times))
+    named = [column for column in columns if fold(column.name) in _SENSOR_NAMES and not column.unit]
+    varied = [column for column in named if len(set(column.cells)) > 1]
+    has_value = any(fold(column.name) in _VALUE_NAMES for column in columns)
+    varied = [column for column in varied if has_value or distinct < len(times) or column.look is Look.TEXT]
+    if varied or (named and has_value):
+        return varied or named[:1]
+    if has_value or 3 * distinct <= 2 * len(times):
+        texts = [column for column in columns if column.look is Look.TEXT and fold(column.name) not in UNIT_NAMES]
+        return [column for column in texts if distinct < len(times) and column.is_filled()][:1]
+    return []
+
+
+def _from_long(table: Table, times: Array, labels: list[Column], columns: list[Column]) -> Series:
+    source = table.source
+    units = next(iter(table.among(UNIT_NAMES)), None)
+    rest = [column for column in columns if column is not units and not any(column is label for label in labels)]
+    measured = [column for column in rest if fold(column.name) in _VALUE_NAMES]
+    measured = measured or [column for column in rest if column.look is Look.NUMBER]
+    for name in sorted({column.name for column in rest} - {column.name for column in measured}):
+        source.note(f"column {quote(name)} is not the sensor, its value or its unit")
+    if units and len(measured) > 1:
+        raise source.error(f'{quote(units.name)} could be the unit of several columns. Name the right one "value".')
+    rows_of: dict[tuple[str, ...], list[int]] = defaultdict(list)
+    for row, label in enumerate(zip(*(column.cells for column in labels), strict=True)):
+        rows_of[label].append(row)
+    distinct, slots = np.unique(times, return_inverse=True)
+    sensors: dict[str, Column] = {}
+    places = {}
+    for label, rows in rows_of.items():
+        if not any(label):
+            raise source.error(f"has no {quote(labels[0].name)}. Add it, or remove the line.", table.lines[rows[0]])
+        for column in measured:
+            name, unit = _sensor_name(" ".join(filter(None, label)))
+            name = name if len(measured) == 1 else f"{name} {column.name}"
+            if name in sensors:
+                raise source.error(f"two sensors are named {quote(name)}. Rename one.", table.lines[rows[0]])
+            stated = {unit, *map(unit_in, {units.cells[row] for row in rows} if units else ())}
+            sensors[name] = _sensor(table, name, column, rows, stated)
+            places[name] = _once_each(sensors[name], slots[rows])
+    dates, elapsed = dates_or_elapsed(distinct)
+    return Series(source, dates, elapsed, sensors, places)
+
+
+def _sensor_name(label: str) -> tuple[str, str | None]:
+    """A label is a name as it stands, unless it ends in a unit of more than one letter or in brackets."""
+    name, unit = split_header(label)
+    return (name, unit) if unit and is_unit(unit) and (len(unit) > 1 or label[-1] != unit) else (label, None)
+
+
+def _sensor(table: Table, name: str, column: Column, rows: list[int], stated: set[str | None]) -> Column:
+    source = table.source
+    units = {respell(unit) for unit in stated if unit}
+    lines = [table.lines[row] for row in rows]
+    if len(units) > 1 and not setting_for(source, name):
+        raise source.error(f"{quote(name)} is given in {' and '.join(sorted(units))}. Use one unit for each sensor.")
+    unit = setting_for(source, column.name) or next(iter(units), column.unit)
+    sensor = Column(source, name, unit, [column.cells[row] for row in rows], lines)
+    sensor.parse(table.decimal_marks)
+    return sensor
+
+
+def _once_each(sensor: Column, slots: Index) -> tuple[Index, Index]:
+    """The times at which a sensor was read, and its row for each."""
+    distinct, first, group = np.unique(slots, return_index=True, return_inverse=True)
+    again = np.flatnonzero(first[group] != np.arange(len(slots))).tolist()
+    for row in again:
+        if sensor.cells[row] != sensor.cells[other := first[group[row]]]:
+            raise sensor.source.error(
+                f"{quote(sensor.name)} has another value for the same time on line {sensor.lines[other]}. Remove one.",
+                sensor.lines[row],
+            )
+    if again:
+        sensor.source.note(f"{quote(sensor.name)}: the same reading again", [sensor.lines[row] for row in again])
+    return distinct, first

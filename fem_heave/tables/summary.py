@@ -1,0 +1,89 @@
+"""How a file is understood, in the units that results are reported in."""
+
+import math
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from fem_heave.arrays import Array
+from fem_heave.tables.cells import Look, look
+from fem_heave.tables.column import Column, respell
+from fem_heave.tables.headers import fold
+from fem_heave.tables.profiles import DEPTH_NAMES, to_profiles
+from fem_heave.tables.series import to_series
+from fem_heave.tables.source import ReadOptions
+from fem_heave.tables.table import Table, load
+from fem_heave.tables.timeline import Timed
+from fem_heave.units import DAY, LENGTH, STRESS, TEMPERATURE, UnitError, conversion
+
+_REPORTED = (TEMPERATURE, replace(LENGTH, unit="mm"), replace(STRESS, unit="kPa"))
+_SWITCH = ("off",)
+
+
+def summarise(path: Path, options: ReadOptions, profiles: bool = False) -> dict[str, Any]:
+    """Times, readings and what was skipped, as plain values for JSON. `time` is None for a file without dates."""
+    table = load(path, options)
+    if profiles or (table.among(DEPTH_NAMES) and any(look(name) is Look.DATE for name in table.names)):
+        found = to_profiles(table)
+        shapes = {
+            name: {"unit": "mm", "values": [_listed(row * 1000) for row in found.values(name)]} for name in found.names
+        }
+        return {**_times(found), "depth_m": _listed(found.depths), "series": shapes, "skipped": found.skipped}
+    if (series := to_series(table)) is None:
+        return _without_time(table)
+    readings = {}
+    for name, column in series.columns.items():
+        numbers = series.as_written(name, _SWITCH) if _holds_numbers(column) else None
+        readings[name] = _describe(column, numbers, series.texts(name))
+    return {**_times(series), "series": readings, "skipped": series.skipped}
+
+
+def _without_time(table: Table) -> dict[str, Any]:
+    table.check_units_setting()
+    readings = {}
+    for name, column in table.columns.items():
+        column.drop_codes()
+        numbers = column.as_written(_SWITCH) if _holds_numbers(column) else None
+        readings[name] = _describe(column, numbers, column.texts())
+    return {"time": None, "series": readings, "skipped": table.skipped}
+
+
+def _holds_numbers(column: Column) -> bool:
+    """Whether the column is meant for numbers, unlike remarks with a figure here and there."""
+    if column.look is not Look.NUMBER or column.unit:
+        return column.look in (Look.NUMBER, Look.GAP) or (column.look is Look.TEXT and column.unit is not None)
+    looks = [look(cell) for cell in column.cells[:200] if fold(cell) not in _SWITCH]
+    return looks.count(Look.NUMBER) >= looks.count(Look.TEXT)
+
+
+def _times(timed: Timed) -> dict[str, Any]:
+    if timed.dates is not None:
+        return {"time": np.datetime_as_string(timed.dates).tolist()}
+    return {"time": None, "elapsed_d": _listed(timed.seconds_since(None) / DAY)}
+
+
+def _describe(column: Column, numbers: Array | None, texts: list[str]) -> dict[str, Any]:
+    if numbers is None:
+        return {"unit": None, "values": [text or None for text in texts]}
+    unit, scale, offset = _reported(column.unit)
+    values = _listed(numbers * scale + offset)
+    return {
+        "unit": unit,
+        "values": [text or None if value is None else value for value, text in zip(values, texts, strict=True)],
+    }
+
+
+def _reported(unit: str | None) -> tuple[str | None, float, float]:
+    for kind in _REPORTED if unit else ():
+        try:
+            return kind.unit, *conversion(respell(unit or ""), kind)
+        except UnitError:
+            continue
+    return unit, 1.0, 0.0
+
+
+def _listed(values: Array) -> list[float | None]:
+    """Twelve digits keep all that was measured, and drop the noise of converting units."""
+    return [None if math.isnan(value) else float(f"{value:.12g}") for value in values.tolist()]
