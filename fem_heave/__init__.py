@@ -11,6 +11,12 @@ from fem_heave.errors import FemHeaveError, InputError, SolverError
 
 # Imported on first use, so that the command line starts without NumPy or numba.
 _LAZY = {
+    "estimate_gauss": "fem_heave.estimates.gauss",
+    "estimate_heave": "fem_heave.estimates.heave",
+    "estimate_heaving_force": "fem_heave.estimates.heave",
+    "estimate_k0": "fem_heave.estimates.strength",
+    "estimate_pressure": "fem_heave.estimates.pressure",
+    "estimate_strength": "fem_heave.estimates.strength",
     "load_case": "fem_heave.case",
     "open_results": "fem_heave.results",
 }

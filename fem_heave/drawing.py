@@ -1,0 +1,93 @@
+"""The one matplotlib setup. It uses no pyplot, so it needs no display and leaves a caller's settings alone."""
+
+import io
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from fem_heave.errors import InputError
+
+_JAPANESE_FONTS = (
+    "Yu Gothic",
+    "Meiryo",
+    "MS Gothic",
+    "Hiragino Sans",
+    "Noto Sans CJK JP",
+    "Noto Sans JP",
+    "IPAexGothic",
+    "IPAGothic",
+    "TakaoGothic",
+    "VL Gothic",
+)
+# Written into each picture's metadata, to tell our own files from the user's.
+_SIGNATURE = "Drawn by fem-heave"
+_SIGNATURE_KEYS = {".png": "Software", ".svg": "Creator", ".pdf": "Creator"}
+
+
+@cache
+def _fonts() -> list[str]:
+    from matplotlib.font_manager import fontManager
+
+    installed = {font.name for font in fontManager.ttflist}
+    return ["DejaVu Sans", *(name for name in _JAPANESE_FONTS if name in installed)]
+
+
+@contextmanager
+def style() -> Iterator[None]:
+    """Make and save figures inside this. A `$` in a label stays a `$`, and Japanese takes a font that has it."""
+    import matplotlib.style
+
+    settings = {
+        "font.family": _fonts(),
+        "font.size": 9,
+        "text.parse_math": False,
+        "axes.formatter.useoffset": False,
+        "axes.grid": True,
+        "axes.axisbelow": True,
+        "grid.alpha": 0.3,
+        "figure.constrained_layout.use": True,
+        "savefig.dpi": 130,
+    }
+    with matplotlib.style.context(["default", settings]), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing from")
+        yield
+
+
+def plain_log_ticks(axis: Any) -> None:
+    """Label a logarithmic axis with plain numbers: matplotlib's own labels need the mathtext that `style` stops."""
+    from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
+
+    low, high = sorted(axis.get_view_interval())
+    axis.set_major_locator(LogLocator(subs=(1.0,) if high > 200 * low else (1.0, 2.0, 5.0)))
+    axis.set_major_formatter(StrMethodFormatter("{x:g}"))
+    axis.set_minor_formatter(NullFormatter())
+
+
+@contextmanager
+def plot_file(path: str | Path, title: str, panels: int = 1) -> Iterator[list[Any]]:
+    """Axes side by side, saved to `path` on leaving. Only a picture that fem-heave drew is ever replaced."""
+    from matplotlib.figure import Figure
+
+    path = Path(path)
+    suffix = path.suffix.lower()
+    if suffix not in _SIGNATURE_KEYS:
+        raise InputError(f"{path}: --plot: is not the name of a picture. End it with .png, .svg or .pdf.")
+    picture = io.BytesIO()
+    with style():
+        figure = Figure(figsize=(2.4 + 4.2 * panels, 4.4))
+        figure.suptitle(title.encode(errors="replace").decode())
+        axes = list(figure.subplots(1, panels, squeeze=False)[0])
+        yield axes
+        for each in axes:
+            if each.get_legend_handles_labels()[0]:
+                each.legend(fontsize=8)
+        figure.savefig(picture, format=suffix[1:], metadata={_SIGNATURE_KEYS[suffix]: _SIGNATURE})
+    try:
+        if path.exists() and not (path.is_file() and _SIGNATURE.encode() in path.read_bytes()):
+            raise InputError(f"{path}: --plot: exists, and fem-heave did not draw it. Give --plot another name.")
+        path.write_bytes(picture.getvalue())
+    except OSError as error:
+        raise InputError(f"{path}: --plot: cannot be written ({error.strerror}). Give --plot another place.") from None
