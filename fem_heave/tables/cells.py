@@ -65,7 +65,8 @@ _ATOM = (
 _UNIT = re.compile(rf"(?:1?/)?{_ATOM}(?:[ /*·]\(?{_ATOM}\)?){{0,4}}", re.IGNORECASE)
 NUMBER = re.compile(r"([-+]?(?:\d+(?:[.,]\d+|[ '’]\d{3})*[.,]?|[.,]\d+)(?:[eE][-+]?\d+)?) ?(\D.{0,15})?", re.ASCII)
 _GAP = re.compile(
-    r"[-*?/._ー]*|n[/.]?[ad]\.?|[-+]?nan|[-+]?inf|null|none|nil|missing|no ?data|err(?:or)?|欠測|欠|未計測|#[a-z/0]+[!?]?",
+    r"[-*?/._ー]*|n[/.]?[ad]\.?|[-+]?nan|[-+]?inf|null|none|nil|missing|no ?data|err(?:or)?"
+    r"|欠測|欠|未計測|#[a-z/0]+[!?]?",
     re.IGNORECASE,
 )
 _MINUS = str.maketrans("−–—‐‑▲△", "-------")

@@ -101,11 +101,8 @@ class Column:
         return values * scale + offset
 
     def texts(self) -> list[str]:
-        """The cells as written. Those that stand for a missing reading are empty."""
-        if self._numbers is None or self.look is Look.TEXT:
-            return [str(cell) for cell in self.cells]
-        gaps = np.isnan(self._numbers.values) & ~self._numbers.unread
-        return ["" if gap else str(cell) for cell, gap in zip(self.cells, gaps.tolist(), strict=True)]
+        """The cells as written, even those that stand for a missing reading."""
+        return [str(cell) for cell in self.cells]
 
     def is_filled(self) -> bool:
         return not any(map(is_gap, set(self.cells)))

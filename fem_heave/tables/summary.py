@@ -68,10 +68,10 @@ def _describe(column: Column, numbers: Array | None, texts: list[str]) -> dict[s
     if numbers is None:
         return {"unit": None, "values": [text or None for text in texts]}
     unit, scale, offset = _reported(column.unit)
-    values = _listed(numbers * scale + offset)
+    pairs = zip(_listed(numbers * scale + offset), texts, strict=True)
     return {
         "unit": unit,
-        "values": [text or None if value is None else value for value, text in zip(values, texts, strict=True)],
+        "values": ["off" if value is None and fold(text) in _SWITCH else value for value, text in pairs],
     }
 
 
