@@ -10,8 +10,11 @@ from fem_heave.tables.source import Source
 
 Span: TypeAlias = tuple[int, int]
 
-# A date keeps its time of day, and a name keeps its unit in brackets.
-_CELL = re.compile(rf'"[^"]*"|{DAY}(?: +{CLOCK})?(?!\S)|[^\s(\[]+ [(\[][^)\]]*[)\]]+|\S+', re.IGNORECASE)
+# A date keeps its time of day, and a name keeps its unit in brackets. Plain decimals come first for speed.
+_CELL = re.compile(
+    rf'(?=\S)(?:[-+]?\d+[.,]\d+(?=  | [-+\d]|$)|"[^"]*"|{DAY}(?: +{CLOCK})?(?!\S)|[^\s(\[]+ [(\[][^)\]]*[)\]]+|\S+)',
+    re.IGNORECASE,
+)
 
 
 def split_aligned(source: Source, lines: list[str]) -> list[Row]:

@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Sequence
 from enum import Enum
+from functools import lru_cache
 from typing import TypeAlias
 
 Row: TypeAlias = Sequence[str]
@@ -89,6 +90,7 @@ def is_gap(cell: str) -> bool:
     return bool(_GAP.fullmatch(plain(cell)))
 
 
+@lru_cache(maxsize=4096)
 def look(cell: str) -> Look:
     text = plain(cell)
     if STAMP.fullmatch(text):

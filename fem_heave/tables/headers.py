@@ -61,12 +61,15 @@ def name_columns(source: Source, header: Row, unit_row: Row, line: int) -> list[
     """A name of its own for each column, and its unit. A column without a header has an empty name."""
     split = [split_header(cell) for cell in header]
     shared = Counter(name for name, _ in split)
+    # Beside "T_E" or "T max", the endings of "T_F" and "T min" are labels too, and not units.
+    labelled = {re.sub(r"(?<=[_/ ])(?:[A-Za-z]|max)$", "", name) for name, unit in split if unit is None}
     named = []
     for cell, (name, unit), below in zip(header, split, map(unit_in, unit_row), strict=True):
         whole = " ".join(cell.split())
-        if unit and shared[name] > 1:
-            # The ending is what tells the columns apart. In "T_E, T_F" it is no unit.
-            name, unit = whole, unit if _BRACKETED.fullmatch(whole) or len(unit) > 3 or "°" in unit else None
+        if unit and (len(unit) == 1 or unit == "min") and whole.removesuffix(unit) in labelled:
+            name, unit = whole, None
+        elif unit and shared[name] > 1:
+            name = whole
         if unit and below and fold(unit) != fold(below):
             if is_unit(unit) and _BRACKETED.fullmatch(whole) and not setting_for(source, name):
                 raise source.error(f"{quote(whole)} has the unit {quote(below)} below it. Set units for it.", line)

@@ -122,8 +122,8 @@ def _read_body(source: Source, grid: Grid, pattern: _Pattern, top: int) -> Layou
     key, labelled = pattern.key, pattern.looks[0] not in VALUES
     for row, line in zip(grid.rows[top + 1 :], grid.lines[top + 1 :], strict=True):
         # Nearly every row of a large file passes this test, which spares it a look at each cell.
-        usual = len(row) == width and row[key][:1].isdigit() and row[-1][-1:].isdigit() and row != heading
-        if not (usual and (row[0][:1].isdigit() or (labelled and not _is_aside(row)))):
+        usual = len(row) == width and row[key][:1].isdigit() and (row[-1][-1:].isdigit() or row.count("") < width - 2)
+        if not (usual and row != heading and (row[0][:1].isdigit() or (labelled and not _is_aside(row)))):
             if not any(row):
                 continue
             if not rows and not units and is_unit_row(row):

@@ -38,16 +38,8 @@ class Numbers:
 
 def marks_proven(cells: Row) -> set[str]:
     """The decimal marks of those cells that can be read in one way only."""
-    text = "\n".join(cell for cell in cells if not isinstance(cell, Stored))
-    proven = set()
-    for mark in ".,":
-        if (mark in text or not text.isascii()) and any(_proves(cell, mark) for cell in _with_mark(text, mark)):
-            proven.add(mark)
-    return proven
-
-
-def _with_mark(text: str, mark: str) -> list[str]:
-    return [cell for cell in map(plain, set(text.split("\n"))) if mark in cell]
+    texts = [plain(cell) for cell in {cell for cell in cells if not isinstance(cell, Stored)}]
+    return {mark for mark in ".," if any(mark in text and _proves(text, mark) for text in texts)}
 
 
 def _proves(cell: str, mark: str) -> bool:
@@ -81,6 +73,7 @@ def parse_numbers(cells: Row, mark: str, missing: Sequence[str | float]) -> Numb
     codes = {plain(str(code)).strip().casefold() for code in missing}
     known: dict[str, float] = {}
     suffixes = set()
+    # Plain numbers, which fill most columns, need no closer look.
     if mark == "." and not re.search(r"[^-+.\deE]", "".join(cells), re.ASCII):
         try:
             values = np.array([cell or "nan" for cell in cells], dtype=float)
@@ -90,7 +83,7 @@ def parse_numbers(cells: Row, mark: str, missing: Sequence[str | float]) -> Numb
     for cell in {cell for cell in cells if not isinstance(cell, Stored)}:
         known[cell], suffix = _parse(cell, mark, codes)
         suffixes.add(suffix)
-    stored = {cell: _parse(cell, ".", codes) for cell in cells if isinstance(cell, Stored)}
+    stored = {cell: _parse(cell, ".", codes) for cell in {cell for cell in cells if isinstance(cell, Stored)}}
     suffixes |= {suffix for _, suffix in stored.values()}
     values = np.array([stored[cell][0] if isinstance(cell, Stored) else known[cell] for cell in cells], dtype=float)
     return _without_codes(values, codes, frozenset(suffix for suffix in suffixes if suffix is not None))

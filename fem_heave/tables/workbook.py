@@ -81,7 +81,7 @@ def _text(cell: Any) -> str:
     value = cell.value
     if isinstance(value, int | float) and not isinstance(value, bool):
         # A cell that shows 21 % holds 0.21, which under a header in % would be read a hundred times too small.
-        percent = "%" in cell.number_format and "%" in re.sub(r'"[^"]*"|\\.', "", cell.number_format)
+        percent = "%" in (shown := cell.number_format) and "%" in re.sub(r'"[^"]*"|\\.', "", shown)
         return Stored(f"{value * 100:.15g}%" if percent else repr(value))
     if isinstance(value, datetime):
         return value.isoformat(" ").removesuffix(" 00:00:00")
