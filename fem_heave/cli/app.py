@@ -5,10 +5,11 @@ from typing import Annotated
 import typer
 
 from fem_heave._version import __version__
-from fem_heave.cli import estimate
+from fem_heave.cli import estimate, fit
 from fem_heave.cli.table import table
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
+app.add_typer(fit.app, name="fit")
 app.add_typer(estimate.app, name="estimate")
 
 

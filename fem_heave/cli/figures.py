@@ -65,12 +65,14 @@ def _uncertainty(figures: dict[str, Any], key: str) -> list[str]:
     if (error := figures.get("standard_error", {}).get(key)) is None:
         return ["", ""]
     low, high = ("no limit" if end is None else _text(end) for end in figures["interval_95"][key])
-    return [f"standard error {error:.2g}", f"95 %: {low} to {high}"]
+    return [f"standard error {_text(float(f'{error:.2g}'))}", f"95 %: {low} to {high}"]
 
 
 def _text(value: Any) -> str:
-    if isinstance(value, list | tuple):
-        return (" to " if isinstance(value, tuple) else ", ").join(map(_text, value)) or "none"
+    if isinstance(value, tuple):
+        return " to ".join(dict.fromkeys(map(_text, value)))
+    if isinstance(value, list):
+        return ", ".join(map(_text, value)) or "none"
     if isinstance(value, bool):
         return "yes" if value else "no"
     if isinstance(value, float):

@@ -45,7 +45,8 @@ def cavity_pressure(xi: float, ground: Ground, sphere: bool = False) -> float:
     first_yield = 2 * order / (order + 1) * ground.cohesion
     if stiffness * xi <= first_yield:
         return stiffness * xi
-    # Hill's solution, with the elastic change of volume of the yielded ground. `volume` is (plastic radius)^(order + 1).
+    # Hill's solution, with the elastic change of volume of the yielded ground.
+    # `volume` is the plastic radius to the power order + 1.
     squeeze = (1 - 2 * ground.poisson) * (2 / (1 + ground.poisson) if sphere else 1)
     demand = stiffness * xi / first_yield
     volume = brentq(lambda v: v + squeeze * (v - 1 - math.log(v)) - demand, 1.0, demand)
@@ -68,9 +69,8 @@ def earth_pressure(radius_ratio: Array, pressure: float, ground: Ground, sphere:
     """ΔPf, the rise of radial stress at `radius_ratio` times the radius of a front that carries `pressure`."""
     order = 2 if sphere else 1
     plastic = plastic_radius(pressure, ground, sphere)
-    if plastic > 1:
-        pressure = pressure - 2 * order * ground.cohesion * np.log(np.minimum(radius_ratio, plastic))
-    return np.asarray(pressure * (plastic / np.maximum(radius_ratio, plastic)) ** (order + 1))
+    lost = 2 * order * ground.cohesion * np.log(np.minimum(radius_ratio, plastic)) if plastic > 1 else 0.0
+    return np.asarray((pressure - lost) * (plastic / np.maximum(radius_ratio, plastic)) ** (order + 1))
 
 
 def wall_compliance(inner: float, outer: float, wall: Ground, ground: Ground) -> float:

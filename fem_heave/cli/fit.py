@@ -1,0 +1,153 @@
+"""`fem-heave fit`: constants from laboratory sheets."""
+
+import inspect
+from collections.abc import Callable
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+from typer import Option
+
+import fem_heave
+from fem_heave.cli.common import JsonOption
+from fem_heave.cli.figures import print_figures
+from fem_heave.errors import InputError
+
+app = typer.Typer(no_args_is_help=True, rich_markup_mode=None, help="Constants from laboratory sheets.")
+
+_CLAYS = "alluvial, organic or diluvial, for the check of the yield stress."
+
+
+def _run(
+    function: str,
+    file: Annotated[Path, typer.Argument(help="A CSV, TSV, aligned text or xlsx file, with units in its header.")],
+    *,
+    plot: Annotated[Path | None, Option(help="A .png, .svg or .pdf file; FILE-fit.png here if not given.")] = None,
+    no_plot: Annotated[bool, Option("--no-plot", help="Draw nothing.")] = False,
+    column: Annotated[
+        list[str] | None, Option(help="NAME=HEADER, for a column headed otherwise. May be repeated.")
+    ] = None,
+    units: Annotated[list[str] | None, Option("--units", "--unit", help="HEADER=UNIT. May be repeated.")] = None,
+    sheet: Annotated[str | None, Option(help="The sheet of a workbook.")] = None,
+    encoding: Annotated[str | None, Option(help="Such as utf-8 or cp932.")] = None,
+    delimiter: Annotated[str | None, Option(help='",", ";", "|", tab or space.')] = None,
+    header_line: Annotated[int | None, Option(help="The line that names the columns.")] = None,
+    decimal: Annotated[str | None, Option(help='The decimal mark: "." or ",".')] = None,
+    missing: Annotated[list[str] | None, Option(help="A code for a missing value. May be repeated.")] = None,
+    as_json: JsonOption = False,
+    **own_options: Any,
+) -> None:
+    if plot and no_plot:
+        raise InputError("--plot: has no effect with --no-plot. Give one of them.")
+    picture = None if no_plot else plot or Path(f"{file.stem}-fit.png")
+    figures = getattr(fem_heave, function)(
+        file,
+        plot=picture,
+        columns=_pairs(column, "--column", "NAME=HEADER"),
+        units=_pairs(units, "--units", "HEADER=UNIT"),
+        sheet=sheet,
+        encoding=encoding,
+        delimiter=delimiter,
+        header_line=header_line,
+        decimal=decimal,
+        missing=missing or (),
+        **own_options,
+    )
+    print_figures(figures | {"plot": picture and str(picture)}, as_json)
+
+
+def _pairs(settings: list[str] | None, flag: str, form: str) -> dict[str, str]:
+    pairs = {}
+    for setting in settings or ():
+        name, _, value = (part.strip() for part in setting.partition("="))
+        if not name or not value or name in pairs:
+            raise InputError(f'{flag}: "{setting}" cannot be used. Write it as {form}, once for each column.')
+        pairs[name] = value
+    return pairs
+
+
+def _fit_command(declaration: Callable[..., None]) -> None:
+    """Make a command of `fit_NAME` from a declaration of its help and own options, adding those of `_run`."""
+
+    def command(**arguments: Any) -> None:
+        _run(f"fit_{declaration.__name__}", **arguments)
+
+    _, file, *shared, _ = inspect.signature(_run).parameters.values()
+    own = inspect.signature(declaration).parameters.values()
+    vars(command)["__signature__"] = inspect.Signature([file, *own, *shared])
+    app.command(declaration.__name__.replace("_", "-"), help=inspect.getdoc(declaration))(command)
+
+
+@_fit_command
+def heave(porosity: Annotated[str | None, Option(help="n, to check ξf against 0.09 n.")] = None) -> None:
+    """Takashi's law or its one-rate form, and ξf.
+
+    Columns: stress, heave; optionally rate, intake.
+    """
+
+
+@_fit_command
+def triaxial() -> None:
+    """The constants a to f of the triaxial heave law.
+
+    Columns: sigma1, sigma3, xi1, xi3; optionally rate.
+    """
+
+
+@_fit_command
+def adfreeze() -> None:
+    """The bond of frozen soil to a structure.
+
+    Columns: test (bending or shear), angle, strength; optionally temperature. In place of strength: load with span,
+    width and height, or with diameter.
+    """
+
+
+@_fit_command
+def hvorslev() -> None:
+    """Hvorslev's κ and φe from direct shear tests.
+
+    Columns: stress, ocr, void_ratio, strength; optionally residual.
+    """
+
+
+@_fit_command
+def unconfined(
+    clay: Annotated[str, Option(help=_CLAYS)] = "alluvial",
+    yield_stress: Annotated[str | None, Option(help="A measured consolidation yield stress pc.")] = None,
+) -> None:
+    """qu, cu and E50 from a stress–strain curve.
+
+    Columns: strain, stress.
+    """
+
+
+@_fit_command
+def triaxial_strength(
+    test: Annotated[str | None, Option(help="UU, CU, CD or simple-CU.")] = None,
+    sand_content: Annotated[str | None, Option(help='Like "60 %", to tell whether the soil counts as drained.')] = None,
+    permeability: Annotated[str | None, Option(help="With --sand-content.")] = None,
+) -> None:
+    """c and φ from Mohr circles.
+
+    Columns: cell, deviator; optionally pore_pressure, overburden, diameter, height, grain_size.
+    """
+
+
+@_fit_command
+def profile(clay: Annotated[str | None, Option(help=_CLAYS)] = None) -> None:
+    """qu against depth, and any weak borehole.
+
+    Columns: borehole, depth, qu; optionally yield_stress.
+    """
+
+
+@_fit_command
+def dynamic(
+    strain: Annotated[str | None, Option(help='Give the modulus at this shear strain, like "0.1 %".')] = None,
+    poisson: Annotated[str | None, Option(help="With --strain, for Young's modulus.")] = None,
+) -> None:
+    """The Hardin–Drnevich curve from cyclic tests.
+
+    Columns: strain, modulus, both in shear.
+    """

@@ -1,0 +1,197 @@
+"""A laboratory sheet as the columns that a fit asks for: found by their usual names, in SI, and checked."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TypedDict
+
+import numpy as np
+
+from fem_heave.arrays import Array, Mask
+from fem_heave.errors import InputError, suggest
+from fem_heave.estimates.options import POSITIVE, Range
+from fem_heave.lab.outcome import Remarks
+from fem_heave.tables import ReadOptions, Table, read_table
+from fem_heave.units import Kind, UnitError, conversion
+
+# Specimens are measured in mm or cm, so a bare number must not pass for metres.
+SIZE = Kind("length", "m", "mm")
+
+
+class Reading(TypedDict, total=False):
+    """Keywords of every fit. `columns` maps what a fit asks for to a header; the rest go to the table reader."""
+
+    columns: Mapping[str, str]
+    sheet: str | None
+    encoding: str | None
+    delimiter: str | None
+    header_line: int | None
+    decimal: str | None
+    missing: Sequence[str | float]
+    units: Mapping[str, str]
+
+
+@dataclass(frozen=True)
+class Column:
+    """What a fit asks for. With no `kind` it is text. A ratio with no unit is doubted above `bare_limit`."""
+
+    headers: tuple[str, ...]
+    kind: Kind | None = None
+    within: Range = POSITIVE
+    bare_limit: float = np.inf
+    required: bool = True
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """The usable rows. Optional columns may have blanks, which are NaN."""
+
+    path: Path
+    headers: dict[str, str]
+    values: dict[str, Array]
+    lines: Array
+    notes: list[str]
+    warnings: list[str]
+
+    def __len__(self) -> int:
+        return len(self.lines)
+
+    def __contains__(self, key: str) -> bool:
+        return key in self.values
+
+    def __getitem__(self, key: str) -> Array:
+        return self.values[key]
+
+    def get(self, key: str) -> Array | None:
+        """An optional column that, if it is there, must be full."""
+        if key in self:
+            self.refuse(np.isnan(self[key]), key, "is blank. Fill it in, or remove the line.")
+        return self.values.get(key)
+
+    def or_blank(self, key: str) -> Array:
+        return self.values.get(key, np.full(len(self), np.nan))
+
+    def remarks(self) -> Remarks:
+        return Remarks(list(self.notes), list(self.warnings))
+
+    def lines_of(self, rows: Mask) -> str:
+        lines = self.lines[rows]
+        more = f" and {len(lines) - 6} more" if len(lines) > 6 else ""
+        return f"line{'s' * (len(lines) > 1)} {', '.join(map(str, lines[:6]))}{more}"
+
+    def error(self, message: str) -> InputError:
+        return InputError(f"{self.path}: {message}")
+
+    def refuse(self, rows: Mask, key: str, reason: str) -> None:
+        if rows.any():
+            raise self.error(f'{self.lines_of(rows)}: "{self.headers.get(key, key)}": {reason}')
+
+    def need(self, fewest: int, purpose: str, advice: str, rows: str = "tests") -> None:
+        if len(self) < fewest:
+            raise self.error(f"{purpose} needs {fewest} {rows} or more, and the file has {len(self)}. {advice}")
+
+
+def read_sheet(path: str | Path, wanted: Mapping[str, Column], reading: Reading) -> Sheet:
+    if unknown := sorted(set(reading) - set(Reading.__annotations__)):
+        raise TypeError(f"unexpected keyword argument {unknown[0]!r}")
+    missing = reading.get("missing", ())
+    options = ReadOptions(
+        sheet=reading.get("sheet"),
+        encoding=reading.get("encoding"),
+        delimiter=reading.get("delimiter"),
+        header_line=reading.get("header_line"),
+        decimal=reading.get("decimal"),
+        missing=(missing,) if isinstance(missing, str) else tuple(missing),
+        units=reading.get("units", {}),
+    )
+    table = read_table(path, options)
+    headers = _find_headers(table, wanted, reading.get("columns", {}))
+    values = {key: _read_column(table, header, wanted[key]) for key, header in headers.items()}
+    blank = {key: column == "" if wanted[key].kind is None else np.isnan(column) for key, column in values.items()}
+    whole = Sheet(Path(path), headers, values, np.array(table.lines), [], [])
+    usable = np.full(len(whole), True)
+    for key in headers:
+        if wanted[key].kind is not None:
+            _check_range(whole, key, wanted[key], table.unit(headers[key]))
+            usable &= ~(blank[key] & wanted[key].required)
+    for key in headers:
+        if wanted[key].kind is None:
+            whole.refuse(blank[key] & usable, key, "is blank. Fill it in on every line.")
+    if not usable.any():
+        raise whole.error("no line has all the values that are needed. Fill in the tests.")
+    notes, warnings = _unused_columns(table, wanted, headers)
+    if not usable.all():
+        warnings.append(f"{whole.lines_of(~usable).capitalize()}: left out, since a value is missing.")
+    for remark in table.skipped:
+        # A title is harmless. Anything else that the reader dropped may have been a test.
+        (notes if "above the header" in remark else warnings).append(f"Skipped or assumed: {remark}")
+    kept = {key: column[usable] for key, column in values.items() if not blank[key][usable].all()}
+    return Sheet(whole.path, headers, kept, whole.lines[usable], notes, warnings)
+
+
+def _find_headers(table: Table, wanted: Mapping[str, Column], chosen: Mapping[str, str]) -> dict[str, str]:
+    headers: dict[str, str] = {}
+    mistakes = []
+    for key, header in chosen.items():
+        if key not in wanted:
+            mistakes.append(f'--column: this fit has no "{key}". {suggest(key, wanted)}')
+        elif (found := table.find(header)) is None:
+            mistakes.append(f'--column: there is no column "{header}". {suggest(header, table.names)}')
+        elif found in headers.values():
+            mistakes.append(f'--column: "{header}" is given twice. Give each its own column.')
+        else:
+            headers[key] = found
+    for key, column in wanted.items():
+        if key in chosen:
+            continue
+        matches = {table.find(alias) for alias in (key, *column.headers)}
+        candidates = [name for name in table.names if name in matches and name not in headers.values()]
+        if len(candidates) == 1:
+            headers[key] = candidates[0]
+        elif candidates:
+            mistakes.append(f"{key}: could be {_listed(candidates)}. Choose with --column {key}=HEADER.")
+        elif column.required:
+            mistakes.append(
+                f'{key}: no such column among {_listed(table.names)}. Head it "{column.headers[0]}", '
+                f"or name it with --column {key}=HEADER."
+            )
+    if mistakes:
+        raise InputError("\n".join(f"{table.path}: {mistake}" for mistake in mistakes))
+    return headers
+
+
+def _read_column(table: Table, header: str, column: Column) -> Array:
+    if column.kind is None:
+        return np.array([text.strip() for text in table.texts(header)])
+    return table.numbers(header, column.kind)
+
+
+def _check_range(sheet: Sheet, key: str, column: Column, unit: str | None) -> None:
+    values, header = sheet[key], sheet.headers[key]
+    if unit is None:
+        remedy = f'Head the column "{header} (%)", or "{header} (-)" if it is a fraction.'
+        sheet.refuse(np.abs(values) > column.bare_limit, key, f"looks like a percentage. {remedy}")
+    outside = (values < column.within.low) | (values > column.within.high)
+    sheet.refuse(outside, key, f"is out of range. It must be {column.within.wording}.")
+
+
+def _unused_columns(table: Table, wanted: Mapping[str, Column], headers: dict[str, str]) -> tuple[list[str], list[str]]:
+    """Notes and warnings. An optional column under a name we do not know would change the fit unnoticed."""
+    unused = [name for name in table.names if name not in headers.values()]
+    warnings = []
+    for name in unused:
+        if keys := [key for key in wanted if key not in headers and _measures(table.unit(name), wanted[key].kind)]:
+            choices = " or ".join(f"--column {key}=HEADER" for key in keys)
+            warnings.append(f'The column "{name}" was not used. If the fit should read it, give {choices}.')
+    return [f"Columns not used: {_listed(unused)}."] if unused else [], warnings
+
+
+def _measures(unit: str | None, kind: Kind | None) -> bool:
+    try:
+        return unit is not None and kind is not None and bool(conversion(unit, kind))
+    except UnitError:
+        return False
+
+
+def _listed(names: list[str]) -> str:
+    return ", ".join(f'"{name[:40]}"' for name in names[:20])
