@@ -36,7 +36,7 @@ def split_aligned(source: Source, lines: list[str]) -> list[Row]:
             placed = _place(line, spans)
             if placed and sum(map(bool, placed)) == len(row):
                 rows[index] = placed
-            elif started or look(row[0]) in VALUES:
+            elif started:
                 raise source.error(
                     f"has {len(row)} of {width} cells, and the spaces do not tell which is missing. Write NA for it.",
                     index + 1,

@@ -59,8 +59,8 @@ STAMP = re.compile(rf"({DAY})(?:(?:T|_|,? +|(?<=[日)]))({CLOCK})({ZONE})?)?", r
 TIME_OF_DAY = re.compile(rf"({CLOCK})({ZONE})?", re.IGNORECASE)
 
 _ATOM = (
-    r"(?:[°º˚] ?[CFK]?|deg(?:rees?)?[._ ]?[CF]?|celsius|fahrenheit|kelvin|[CFK]|[kcmμu]?m|inch(?:es)?|in|ft|feet"
-    r"|(?:milli|centi)?met(?:re|er)s?|[hkMG]?Pa|m?bar|psi|[pk]sf|[kM]?N|k?gf?|tf|[kM]?[WJ]|m?V|mA|Hz|ohms?|%|‰"
+    r"(?:[°º˚] ?[CFK]?|deg(?:rees?)?[._ ]?[CF]?|grad ?[CF]|celsius|fahrenheit|kelvin|[CFK]|[kcmμu]?m|in|ft"
+    r"|inch(?:es)?|feet|(?:milli|centi)?met(?:re|er)s?|[hkMG]?Pa|m?bar|psi|[pk]sf|[kM]?N|k?gf?|tf|[kM]?[WJ]|m?V|mA|Hz|ohms?|%|‰"
     r"|m?s|sec(?:ond)?s?|min(?:ute)?s?|h|hrs?|hours?|d|days?|weeks?|日|時間|分|秒)(?:\^?-?\d)?"
 )
 _UNIT = re.compile(rf"(?:1?/)?{_ATOM}(?:[ /*·]\(?{_ATOM}\)?){{0,4}}", re.IGNORECASE)
@@ -70,6 +70,7 @@ _GAP = re.compile(
     r"|欠測|欠|未計測|#[a-z/0]+[!?]?",
     re.IGNORECASE,
 )
+_MENTION = re.compile(r"(?<![a-z\d])(?<!\d )(mm|cm|ft|feet|inch|°f|deg ?f|fahrenheit|kelvin|%)(?:es)?(?![a-z])")
 _MINUS = str.maketrans("−–—‐‑▲△", "-------")
 
 
@@ -83,6 +84,11 @@ def plain(cell: str) -> str:
 def is_unit(text: str) -> bool:
     """Whether the text is one of the units usual in ground engineering."""
     return bool(_UNIT.fullmatch(plain(text)))
+
+
+def units_mentioned(text: str) -> set[str]:
+    """Units in free text that a bare number must not be read past. "100 mm" is a size, and no such mention."""
+    return set(_MENTION.findall(plain(text).lower()))
 
 
 def is_gap(cell: str) -> bool:

@@ -2,13 +2,14 @@
 
 import re
 from collections.abc import Collection, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from fem_heave.arrays import Array
 from fem_heave.errors import InputError
-from fem_heave.tables.cells import Look, Row, is_gap, is_unit, look, plain
+from fem_heave.tables.cells import Look, Row, is_gap, look, units_mentioned
 from fem_heave.tables.headers import fold, setting_for
 from fem_heave.tables.numbers import Numbers, decimal_mark, find_codes, marks_proven, parse_numbers
 from fem_heave.tables.source import Source, quote
@@ -16,9 +17,11 @@ from fem_heave.units import Kind, UnitError, conversion
 
 _SPELLINGS = {
     **dict.fromkeys(("degc", "degreec", "degreesc", "celsius", "gradc", "°c"), "°C"),
-    **dict.fromkeys(("degf", "degreef", "degreesf", "fahrenheit", "°f"), "°F"),
-    **{"kpa": "kPa", "tage": "d", "tag": "d", "std": "h", "hrs": "h", "分": "min", "秒": "s"},
-    **{"day": "d", "days": "d", "hour": "h", "hours": "h"},
+    **dict.fromkeys(("degf", "degreef", "degreesf", "fahrenheit", "gradf", "°f"), "°F"),
+    **dict.fromkeys(("day", "days", "tag", "tage"), "d"),
+    **dict.fromkeys(("hour", "hours", "hr", "hrs", "std"), "h"),
+    **{"kpa": "kPa", "mpa": "MPa", "hpa": "hPa", "分": "min", "秒": "s"},
+    **{unit: unit for unit in ("mm", "cm", "m", "ft", "in", "d", "h", "min", "s", "sec", "bar", "psi")},
 }
 
 
@@ -37,7 +40,7 @@ class Column:
     _fault: InputError | None = field(init=False, default=None)
 
     def __post_init__(self) -> None:
-        filled = [cell for cell in self.cells if cell]
+        filled = list(filter(None, self.cells))
         looks = [look(cell) for cell in filled[:: max(1, len(filled) // 50)]]
         times = [kind for kind in (Look.DATE, Look.CLOCK) if 2 * looks.count(kind) >= len(looks) > 0]
         self.look = next(iter(times or [kind for kind in (Look.NUMBER, Look.TEXT) if kind in looks]), Look.GAP)
@@ -88,7 +91,7 @@ class Column:
 
     def numbers(self, kind: Kind, allow: Collection[str] = ()) -> Array:
         values = self.as_written(allow)
-        if self.unit is None and kind.bare and not self._hints_at_unit():
+        if self.unit is None and kind.bare and not self._hints_at_unit(kind):
             return values
         if self.unit is None:
             raise self.source.error(
@@ -107,10 +110,12 @@ class Column:
     def is_filled(self) -> bool:
         return not any(map(is_gap, set(self.cells)))
 
-    def _hints_at_unit(self) -> bool:
-        """Whether the name holds something like a unit, as "H (0.01 mm)" and "T (°F) north" do."""
-        bracketed = re.findall(r"[(\[][\d.,\s]*([^)\]]*)[)\]]", plain(self.name))
-        return any(is_unit(text) and text != "m" for text in bracketed) or "°F" in plain(self.name)
+    def _hints_at_unit(self, kind: Kind) -> bool:
+        """Whether the name or a title tells of a unit of this kind, as "H (0.01 mm)" and "All in °F" do."""
+        for unit in units_mentioned(re.sub(r"\d", " _", self.name)) | self.source.units_in_titles:
+            with suppress(UnitError):
+                return bool(conversion(respell(unit), kind))
+        return False
 
     def _take_unit_from_cells(self, suffixes: frozenset[str], overridden: bool) -> None:
         written = {respell(suffix) for suffix in suffixes if suffix}

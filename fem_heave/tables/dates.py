@@ -26,10 +26,13 @@ def parse_dates(source: Source, cells: Row, lines: Sequence[int]) -> Array:
     days: list[str] = []
     clocks: list[str] = []
     zones: list[str] = []
+    previous = None
     for cell, line in zip(cells, lines, strict=True):
-        if not (stamp := STAMP.fullmatch(cell if cell.isascii() and cell[:1].isdigit() else plain(cell))):
-            raise _unreadable(source, cell, line)
-        day, clock, zone = stamp.groups("")
+        if cell != previous:  # a long file repeats each time for every sensor
+            if not (stamp := STAMP.fullmatch(cell if cell.isascii() and cell[:1].isdigit() else plain(cell))):
+                raise _unreadable(source, cell, line)
+            day, clock, zone = stamp.groups("")
+            previous = cell
         days.append(day)
         clocks.append(clock)
         zones.append(zone)

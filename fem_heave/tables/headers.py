@@ -21,7 +21,8 @@ DATE_NAMES = words("date datum datetime timestamp zeitstempel 日付 日時 年�
 CLOCK_NAMES = words("time uhrzeit zeit heure 時刻 時間 計測時刻 測定時刻")
 _UNIT_LABELS = words("unit units einheit 単位 ts rn - # none")
 _BRACKETED = re.compile(r"(.*?)\s*[(\[（［【〔]((?:[^()\[\]（）]|\([^()]*\))*)[)\]）］】〕]")
-_SUFFIXED = re.compile(r"(?=(\s+in\s+|\s*[,/]\s*|[\s_]+|(?=[°℃℉]))(.{1,16})$)")
+_SUFFIXED = re.compile(r"(?=(\s+in\s+|\s*[,/]\s*|[\s_]+|(?=[°℃℉%])|(?<=[^\x00-\x7f°])(?=mm|cm|[kM]Pa))(.{1,16})$)")
+_SYMBOL = re.compile(r"[A-Za-z]-?\d|[DHNSVW]|\w+ ?\(.*")  # likelier a sensor or a quantity than a unit
 _DATE_PATTERN = re.compile(r"[ymdhsjt]{1,4}(?:[-/.: ]+[ymdhsjt]{2,4})+|(?:utc|gmt|jst).*", re.IGNORECASE)
 
 
@@ -30,9 +31,16 @@ def split_header(header: str) -> tuple[str, str | None]:
     header = " ".join(header.split())[:300]
     if bracketed := _BRACKETED.fullmatch(header):
         name, unit = bracketed[1], bracketed[2].strip()
+        inner = _split_suffix(name)
+        if inner[1] and not is_unit(unit):  # "Temp, °F (serial 42)"
+            return f"{inner[0]} ({unit})", inner[1]
         # "T1 (0.5 m)" tells a position; "H1 (0.01 mm)" is left for the reader of numbers to question.
         if not re.match(r"\d(?!/)", unit):
             return name or header, unit if unit and not _DATE_PATTERN.fullmatch(unit) else None
+    return _split_suffix(header)
+
+
+def _split_suffix(header: str) -> tuple[str, str | None]:
     for suffix in _SUFFIXED.finditer(header):
         name, unit = header[: suffix.start()], suffix[2]
         # One letter after a space is more often a label, as in "Sensor F", and "Brine in" is not in inches.
@@ -48,13 +56,16 @@ def unit_in(cell: str) -> str | None:
     """The unit that a cell of a row or column of units gives."""
     bracketed = _BRACKETED.fullmatch(cell[:300])
     unit = bracketed[2].strip() if bracketed and not bracketed[1] else cell
-    return None if not unit or unit.casefold() in _UNIT_LABELS or _DATE_PATTERN.fullmatch(unit) else unit
+    return None if not unit or unit.casefold().rstrip(":") in _UNIT_LABELS or _DATE_PATTERN.fullmatch(unit) else unit
 
 
 def is_unit_row(row: Row) -> bool:
     units = [unit for cell in row if (unit := unit_in(cell))]
-    known = sum(is_unit(unit) and not re.fullmatch(r"[A-Za-z]-?\d", unit) for unit in units)
-    return known > 0 and 2 * known >= len(units) and not any(look(unit) in VALUES for unit in units)
+    if not units or any(look(unit) in VALUES for unit in units):
+        return False
+    known = sum(is_unit(unit) and not _SYMBOL.fullmatch(unit) for unit in units)
+    # Half is enough, except in a header like "day, brine".
+    return 2 * known > len(units) or (2 * known == len(units) and not is_unit(row[0]))
 
 
 def name_columns(source: Source, header: Row, unit_row: Row, line: int) -> list[tuple[str, str | None]]:

@@ -4,9 +4,9 @@ import re
 from collections import Counter, defaultdict
 from dataclasses import dataclass
 
-from fem_heave.tables.cells import VALUES, Look, Row, is_unit, look, sample
+from fem_heave.tables.cells import VALUES, Look, Row, is_unit, look, sample, units_mentioned
 from fem_heave.tables.grid import ALIGNED, MAX_COLUMNS, Grid
-from fem_heave.tables.headers import fold, is_unit_row, split_header, words
+from fem_heave.tables.headers import CLOCK_NAMES, DATE_NAMES, fold, is_unit_row, split_header, words
 from fem_heave.tables.source import Source, quote
 
 _SUMMARIES = words(
@@ -39,6 +39,10 @@ class _Pattern:
     def fits(self, row: Row) -> bool:
         return len(row) > self.key and look(row[self.key]) is self.looks[self.key]
 
+    def has_units_in(self, row: Row) -> bool:
+        """Whether the row gives units. A specimen may be called C or M, so columns of text do not count."""
+        return is_unit_row([cell for cell, kind in zip(row, self.looks, strict=False) if kind is not Look.TEXT])
+
     def is_headed_by(self, row: Row) -> bool:
         """Whether the row could name the columns. The first, often an index, may go without a name."""
         needed = [column for column, kind in enumerate(self.looks) if kind in VALUES]
@@ -57,7 +61,11 @@ def find_layout(source: Source, grid: Grid) -> Layout:
             raise source.error("holds readings above the header. Put the header first, or set header_line.", line)
     if above := [index for index in range(top) if any(grid.rows[index])]:
         source.note(f"above the header, such as {_shown(grid.rows[above[0]])}", [grid.lines[k] for k in above])
-    return _read_body(source, grid, pattern, top)
+    layout = _read_body(source, grid, pattern, top)
+    for index in range(grid.lines.index(layout.lines[0])):
+        if index != top and _trim(grid.rows[index]) != _trim(layout.units):
+            source.units_in_titles |= units_mentioned(" ; ".join(grid.rows[index]))
+    return layout
 
 
 def _find_pattern(source: Source, grid: Grid) -> _Pattern:
@@ -89,14 +97,29 @@ def _find_header(source: Source, grid: Grid, pattern: _Pattern) -> int:
             break
         if pattern.is_headed_by(row) and not _is_processing(row):
             candidates.append(index)
-    # Words are likelier names than numbers are, and the row of units or a comment is the last resort.
-    ranks = {index: _rank(grid.rows[index], pattern) for index in candidates}
     if not candidates:
-        raise source.error("has no header above its readings. Add a line of column names, or set header_line.")
-    return max(candidates, key=lambda index: (ranks[index], index))
+        raise source.error(
+            "has no header that names the columns of its readings. Name every column, or set header_line."
+        )
+    best = max(candidates, key=lambda index: (_rank(grid.rows[index], pattern), index))
+    # Channel numbers, descriptions or a damaged reading may come between the names and the readings.
+    for index in range(best, -1, -1):
+        if not any(row := grid.rows[index]):
+            break
+        names_all = index in candidates and len(_trim(row)) >= len(_trim(grid.rows[best]))
+        if names_all and _is_surely_header(row) and (index == best or not any(look(cell) in VALUES for cell in row)):
+            return index
+    return best
+
+
+def _is_surely_header(row: Row) -> bool:
+    split = [split_header(cell) for cell in row]
+    timed = any(fold(name) in DATE_NAMES | CLOCK_NAMES for name, _ in split)
+    return (timed or any(unit and is_unit(unit) for _, unit in split)) and not is_unit_row(row)
 
 
 def _rank(row: Row, pattern: _Pattern) -> tuple[bool, int, bool]:
+    """Higher for a likelier header. Units, a damaged reading or a comment are the last resort."""
     named = sum(bool(cell) and kind is not Look.GAP for cell, kind in zip(row, pattern.looks, strict=False))
     is_reading = look(row[0]) is not Look.GAP and row[0][:1].isdigit() and any(look(cell) in VALUES for cell in row)
     return not is_unit_row(row) and not is_reading, named, not _COMMENT.match(row[0])
@@ -126,22 +149,21 @@ def _read_body(source: Source, grid: Grid, pattern: _Pattern, top: int) -> Layou
         if not (usual and row != heading and (row[0][:1].isdigit() or (labelled and not _is_aside(row)))):
             if not any(row):
                 continue
-            if not rows and not units and is_unit_row(row):
+            if not rows and not units and pattern.has_units_in(row):
                 if len(row) < len(heading) and row[0] and grid.delimiter == ALIGNED:
                     raise source.error("the spaces do not tell which column each unit is for. Write - for none.", line)
                 units = _trim(row)
+                continue
+            if not rows and pattern.looks[key] is Look.DATE and _describes_columns(row, key):
+                skipped["a description of the columns"].append(line)
                 continue
             if reason := _reason_to_skip(source, row, line, pattern, heading, units):
                 skipped[reason].append(line)
                 continue
             if len(row) < len(heading) and grid.delimiter:
                 short.append(line)
-        if len(row) > len(heading) and grid.delimiter in (",", ALIGNED) and any(row[len(grid.rows[top]) :]):
-            raise source.error(
-                f"has {len(_trim(row))} cells, but the header has {len(heading)}. Name every column; a number with "
-                "a comma in it needs quotation marks or another delimiter.",
-                line,
-            )
+        if len(row) > len(heading) and grid.delimiter and any(row[len(heading) :]):
+            _check_overhang(source, row, line, len(heading), pattern)
         rows.append(row)
         lines.append(line)
     if not rows:
@@ -156,6 +178,21 @@ def _read_body(source: Source, grid: Grid, pattern: _Pattern, top: int) -> Layou
     header = (_COMMENT.sub("", heading[0], count=1).strip() or heading[0], *heading[1:])
     rows = [row if len(row) == width else _pad(row, width) for row in rows]
     return Layout(_pad(header, width), grid.lines[top], _pad(units, width), rows, lines)
+
+
+def _describes_columns(row: Row, key: int) -> bool:
+    """Whether a row between header and readings is like "Channel, 1, 2", with no date where the others have one."""
+    return look(row[0]) is Look.TEXT and not any(map(str.isdigit, "".join(row[key : key + 1])))
+
+
+def _check_overhang(source: Source, row: Row, line: int, named: int, pattern: _Pattern) -> None:
+    """A remark may follow the last reading. Any other cell past the header tells that the row has slipped."""
+    if pattern.looks[named - 1 : named] == (Look.TEXT,) or any(look(cell) in VALUES for cell in row[named:]):
+        raise source.error(
+            f"has {len(_trim(row))} cells, but the header has {named}. Name every column; a cell with the "
+            "delimiter in it, such as a decimal comma, needs quotation marks.",
+            line,
+        )
 
 
 def _is_aside(row: Row) -> bool:
@@ -186,17 +223,20 @@ def _reason_to_skip(source: Source, row: Row, line: int, pattern: _Pattern, head
     if not any(kind in VALUES for kind in looks):
         if len(filled) == 1 and re.match(r"[-+]?\d[^a-zA-Z]*[;,\t][-+]?\d", filled[0]):
             raise source.error(f"{_shown(row)} is not parted like the other lines. Use one delimiter throughout.", line)
-        return "a note"
+        cell = "".join(row[pattern.key : pattern.key + 1])
+        is_damaged = len(filled) > 1 and pattern.looks[0] is Look.TEXT and cell[:1].isdigit() and " " not in cell
+        return None if is_damaged else "a note"
     is_remark = look(filled[0]) is Look.TEXT and not filled[0][0].isdigit() and pattern.looks[0] in VALUES
     return "a note" if is_remark and (len(row) < len(header) or _is_setting(row, pattern)) else None
 
 
 def _is_new_header(row: Row, header: Row, pattern: _Pattern) -> bool:
-    if is_unit_row(row) and (len(row) > 1 or len(header) == 1):
+    if pattern.has_units_in(row) and (len(row) > 1 or len(header) == 1):
         return True
     names = {fold(split_header(cell)[0]) for cell in header if cell}
     split = [split_header(cell) for cell in row if cell]
     known = any(fold(name) in names or (unit and is_unit(unit)) for name, unit in split)
+    known = known or (len(split) == len(header) > 1 and all(look(cell) is Look.TEXT and cell.isalpha() for cell in row))
     return known and len(_trim(row)) >= min(len(header), 3) and pattern.is_headed_by(row)
 
 

@@ -38,8 +38,13 @@ class Numbers:
 
 def marks_proven(cells: Row) -> set[str]:
     """The decimal marks of those cells that can be read in one way only."""
-    texts = [plain(cell) for cell in {cell for cell in cells if not isinstance(cell, Stored)}]
+    texts = [plain(cell) for cell in _typed(cells)]
     return {mark for mark in ".," if any(mark in text and _proves(text, mark) for text in texts)}
+
+
+def _typed(cells: Row) -> set[str]:
+    """The distinct cells that are text in the file."""
+    return {cell for cell in cells if not isinstance(cell, Stored)} if Stored in set(map(type, cells)) else set(cells)
 
 
 def _proves(cell: str, mark: str) -> bool:
@@ -57,12 +62,15 @@ def decimal_mark(source: Source, cells: Row, lines: Sequence[int], own: set[str]
         return next(iter(own))
     mark = "," if in_file == {","} else "."
     sure = mark if len(in_file) == 1 and not own else ""
+    text = plain("".join(set(cells)))
+    if not own and not any(each != sure and each in text for each in ".,"):
+        return mark
     for cell, line in zip(cells, lines, strict=True):
         if isinstance(cell, Stored) or not (number := NUMBER.fullmatch(plain(cell))):
             continue
         if own and "," in number[1] and _proves(number[0], ","):
             raise source.error(f"{quote(cell)} has a decimal comma, and others a point. Use one throughout.", line)
-        if not own and any(each != sure and each in number[1] for each in ".,") and not number[2]:
+        if not own and any(each != sure and each in number[1] for each in ".,") and is_unit(number[2] or "m"):
             raise source.error(
                 f'{quote(cell)} may hold a decimal or a thousands mark. Set decimal to "." or ",".', line
             )
@@ -80,7 +88,7 @@ def parse_numbers(cells: Row, mark: str, missing: Sequence[str | float]) -> Numb
             return _without_codes(values, codes, frozenset())
         except ValueError:
             pass
-    for cell in {cell for cell in cells if not isinstance(cell, Stored)}:
+    for cell in _typed(cells):
         known[cell], suffix = _parse(cell, mark, codes)
         suffixes.add(suffix)
     stored = {cell: _parse(cell, ".", codes) for cell in {cell for cell in cells if isinstance(cell, Stored)}}

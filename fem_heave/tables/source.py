@@ -33,6 +33,7 @@ class Source:
     path: Path
     options: ReadOptions
     skipped: list[str] = field(default_factory=list)
+    units_in_titles: set[str] = field(default_factory=set)
 
     def error(self, message: str, line: int | None = None) -> InputError:
         return InputError(f"{self.path}: {f'line {line}: ' if line else ''}{message}")

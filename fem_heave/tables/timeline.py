@@ -16,7 +16,7 @@ from fem_heave.tables.table import Table
 from fem_heave.units import DAY, TIME, UnitError, conversion
 
 _UNIT_NAMES = {
-    "d": words("d day days tag tage elapseddays 日数 経過日数 凍結日数 経過日"),
+    "d": words("day days tag tage elapseddays 日数 経過日数 凍結日数 経過日"),
     "h": words("hour hours stunden elapsedhours"),
     "min": words("minute minutes elapsedminutes"),
     "s": words("second seconds elapsedseconds"),

@@ -41,8 +41,7 @@ FORMS = {
     "units with a label": "time,T1,H1\nyyyy-mm-dd hh:mm,deg C,mm\n" + A + "time,T1,H1\n" + B + C,
     "units as suffixes": "time,T1_degC,H1_mm\n" + BODY,
     "units after a stroke": "time,T1 / °C,H1 in mm\n" + BODY,
-    "units in cells": "time,T1,H1\n"
-    + "".join(f"{s},{t} °C,{h}mm\n" for s, t, h in map(lambda r: r[:-1].split(","), (A, B, C))),
+    "units in cells": "time,T1,H1\n" + "".join("{},{} °C,{}mm\n".format(*row.strip().split(",")) for row in (A, B, C)),
     "Campbell": '"TOA5","Shaft","CR1000","1234","OS32"\n"TIMESTAMP","RECORD","T1","H1"\n"TS","RN","Deg C","mm"\n'
     '"","","Avg","Smp"\n' + BODY.replace("0,", "0,7,"),
     "unnamed date column": ",T1 (°C),H1 (mm)\n" + BODY,
@@ -53,10 +52,16 @@ FORMS = {
     "calendar columns": "Year,Month,Day,Hour,Minute,T1 (°C),H1 (mm)\n"
     "2025,3,12,0,0,12.5,0\n2025,3,12,15,30,-1.25,1.5\n2025,3,13,6,0,-7,3.25",
     "single spaces": CLEAN.replace(",", " "),
-    "aligned": "Shaft 2 readings\n\ntime               T1 (°C)   H1 (mm)\n-----------------  -------   -------\n"
-    "2025-03-12 00:00     12.50      0.00\n2025-03-12 15:30     -1.25      1.50\n2025-03-13 06:00     -7.00      3.25\n",
+    "channels below": "time,T1,H1\nChannel,1,2\nPlace,north wall,crown\nUnit,°C,mm\n" + BODY,
+    "units in capitals": "time,T1 (DEG C),H1 (MM)\n" + BODY,
+    "a remark past the header": HEADER + A + B.replace("\n", ",checked\n") + C,
+    "aligned": "Shaft 2 readings\n\n"
+    "time               T1 (°C)   H1 (mm)\n-----------------  -------   -------\n"
+    "2025-03-12 00:00     12.50      0.00\n2025-03-12 15:30     -1.25      1.50\n"
+    "2025-03-13 06:00     -7.00      3.25\n",
     "aligned with units below": "Date        Time       T1      H1\n                       °C      mm\n"
-    "12.03.2025  00:00   12,50    0,00\n12.03.2025  15:30   -1,25    1,50\n13.03.2025  06:00   -7,00    3,25\n",
+    "12.03.2025  00:00   12,50    0,00\n"
+    "12.03.2025  15:30   -1,25    1,50\n13.03.2025  06:00   -7,00    3,25\n",
     "long": "time,sensor,value,unit\n" + LONG,
     "long with other names": "Zeit,Fühler,Anzeige,Einheit\n" + LONG,
     "long with a reading twice": "time,sensor,value,unit\n" + LONG + LONG,

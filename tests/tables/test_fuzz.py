@@ -24,7 +24,8 @@ TABLES = [
     "year,month,day,hour,T/2025,1,2,6,1/2025,1,3,6,2",
     "time,T/0:10:00,1/0:20:00,2",
 ]
-CELLS = '|#|"|-999|off|1,234|1.234|1e308|1e29|-0|21%|5 mm|°C|mm|day|7 d|12:61|99:00|13/13/13|1 May 2025|20250102|٣|²|(|column 1'
+CELLS = '|#|"|-999|off|1,234|1.234|1e308|1e29|-0|21%|5 mm|°C|mm|day|7 d|'
+CELLS += "12:61|99:00|13/13/13|1 May 2025|20250102|٣|²|(|column 1"
 cells = st.sampled_from(CELLS.split("|")) | st.text(max_size=5)
 options = st.just(ReadOptions()) | st.builds(
     ReadOptions,

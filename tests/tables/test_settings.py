@@ -54,6 +54,7 @@ def test_the_named_setting_decides(saved, text, setting, value, expected):
         ("1,5\n2,6", "no header"),
         ("day,p (kPa),p (kPa)\n1,5,6", 'line 1: 2 columns are named "p'),
         ("day,p (kPa)\n1,5\n2,6,5\n3,7", "line 3: has 3 cells"),
+        ("day\tp (kPa)\n1\t1\t5\n2\t2\t6", "Name every column"),
         ("day,p (kPa)\n1,5\n2,6O", 'line 3: "p": "6O" is not a number'),
         ("day,p (kPa)\n1,5\n2,1e999", "line 3"),
         ("day,p (kPa)\n1,5\n,6\n3,7", "line 3: has no time"),
@@ -72,6 +73,7 @@ def test_the_named_setting_decides(saved, text, setting, value, expected):
         ("day p q\n1 5 6\n2 7\n3 8 9", "line 3.*which is missing"),
         ("day,sensor,value,unit\n1,p,5,kPa\n1,p,6,kPa", "line 3.*line 2"),
         ("day,sensor,value,unit\n1,p,5,kPa\n2,p,6,MPa", "MPa and kPa"),
+        ("day,p\n1,5\n2,6\n\nx,y\n3,40", "line 5: the names or units change"),
         ("depth,p (kPa)\n1,5", "time_column"),
     ],
 )
@@ -96,11 +98,19 @@ def test_files_past_the_size_limit_are_refused(saved, monkeypatch):
         read_table(saved("day,T\n1,5\n2,6\n"))
 
 
-@pytest.mark.parametrize("header", ["H (milimetres)", "H (0.01 mm)", "H (mm) north"])
+@pytest.mark.parametrize("header", ["H (milimetres)", "H (0.01 mm)", "H (mm) north", "heave_mm_1"])
 def test_a_unit_that_is_not_understood_never_passes_for_metres(saved, header):
     found = read_table(saved(f"x,{header}\n1,5"))
     with pytest.raises(InputError, match="units"):
         found.numbers(found.names[1], LENGTH)
+
+
+def test_a_unit_given_only_in_a_title_is_not_overlooked(saved):
+    path = saved("All temperatures in °F\nx,T\n1,50")
+    assert read_table(path).numbers("x", LENGTH) == [1]
+    with pytest.raises(InputError, match="units"):
+        read_table(path).numbers("T", TEMPERATURE)
+    assert read_table(path, ReadOptions(units={"T": "°F"})).numbers("T", TEMPERATURE) == pytest.approx([10])
 
 
 def test_letters_that_label_sensors_are_not_units(saved):
@@ -125,8 +135,20 @@ def test_a_schedule_keeps_its_jumps_and_the_word_off(saved, missing):
     assert series.values("brine", TEMPERATURE, allow=["off"]) == pytest.approx([-20, -20, np.nan], nan_ok=True)
 
 
+@pytest.mark.parametrize("header", ["day,H", "day,H (m)", "days,H (m)"])
+def test_a_header_that_looks_like_units_is_still_the_header(saved, header):
+    series = read_series(saved(f"Site,North\n{header}\n2,5"))
+    assert [*series.elapsed, *series.values("H", LENGTH)] == [2 * DAY, 5]
+
+
+def test_a_mistyped_number_after_a_label_is_not_a_note(saved):
+    with pytest.raises(InputError, match='line 3: "qu": "1O"'):
+        read_table(saved("name,qu (kPa)\nA,5\nB,1O\nC,6")).numbers("qu", STRESS)
+
+
 def test_a_laboratory_sheet(saved):
-    text = "Tested by,K. Sato\nWater level,2.5\n\nBore hole,Ｄｅｐｔｈ,qu [kgf/cm2],w\nB1,2,1.5,21%\n\nB2,4,,30%\nMean,3,1.5,25%"
+    text = "Tested by,K. Sato\nWater level,2.5\n\nBore hole,Ｄｅｐｔｈ,qu [kgf/cm2],w\n"
+    text += "B1,2,1.5,21%\n\nB2,4,,30%\nMean,3,1.5,25%"
     sheet = read_table(saved(text))
     assert sheet.lines == [5, 7]
     assert sheet.texts(sheet.find("hole", "borehole")) == ["B1", "B2"]
