@@ -71,13 +71,16 @@ def estimate_gauss(
 
     reach = body.half_width + 2 * slope * body.depths[-1]
     points = body.centre + np.linspace(0, reach, 11) if points is None else points
-    figures: Figures = {"spread": slope, "x_m": points.tolist(), "heave_mm": (1e3 * heave(points)).tolist()}
+    # Over a hollow cylinder the peak is not at the centre, and may fall between the positions asked for.
+    over_body = body.centre + np.linspace(0, body.half_width, 201)
+    figures: Figures = {"spread": slope, "peak_heave_mm": 1e3 * float(heave(over_body).max())}
+    figures |= {"x_m": points.tolist(), "heave_mm": (1e3 * heave(points)).tolist()}
     if y is None and shape != "vertical-cylinder":
         figures["volume_m3_per_m"] = ratio * body.size
     else:
         figures["volume_m3"] = ratio * body.size * (1.0 if y is None else end - start)
     if plot is not None:
-        curve = np.union1d(body.centre + np.linspace(-reach, reach, 201), points)
+        curve = np.union1d(body.centre + reach * np.linspace(-1, 1, 301) ** 3, points)
         with plot_file(plot, f"Surface heave by the Gauss method: ξ = {ratio:g}, spread {slope:.3g}") as (axes,):
             axes.plot(curve, 1e3 * heave(curve))
             axes.plot(points, figures["heave_mm"], "ko")

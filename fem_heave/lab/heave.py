@@ -139,7 +139,7 @@ def _pore_water_share(sheet: Sheet, porosity: float | None, remarks: Remarks) ->
 def _draw(plot: str | Path, sheet: Sheet, law: _FittedLaw, xi_f: Constant | None) -> None:
     stress, xi, rate = sheet["stress"], sheet["heave"], sheet.get("rate")
     groups = np.ones_like(stress) if rate is None or law.name != "takashi" else rate / MM_PER_HOUR
-    groups = np.array([float(f"{each:.2g}") for each in groups])
+    groups = np.array([float(f"{each:.3g}") for each in groups])
     curve = np.geomspace(stress.min() / 1.1, stress.max() * 1.5, 50)
     with plot_file(plot, f"Frost heave tests: {sheet.path.name}", 1 if xi_f is None else 2) as axes:
         for group in np.unique(groups):

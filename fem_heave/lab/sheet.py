@@ -122,10 +122,16 @@ def read_sheet(path: str | Path, wanted: Mapping[str, Column], reading: Reading)
     notes, warnings = _unused_columns(table, wanted, headers)
     if not usable.all():
         warnings.append(f"{whole.lines_of(~usable).capitalize()}: left out, since a value is missing.")
+    for key, header in headers.items():
+        if table.unit(header) is None and np.isfinite(wanted[key].bare_limit):
+            notes.append(f'"{header}" has no unit, and is read as a fraction, not a percentage.')
     for remark in table.skipped:
         # A title is harmless. Anything else that the reader dropped may have been a test.
         (notes if "above the header" in remark else warnings).append(f"Skipped or assumed: {remark}")
     kept = {key: column[usable] for key, column in values.items() if not blank[key][usable].all()}
+    warnings += [
+        f'The column "{header}" is empty, and was not used.' for key, header in headers.items() if key not in kept
+    ]
     return Sheet(whole.path, headers, kept, whole.lines[usable], notes, warnings)
 
 

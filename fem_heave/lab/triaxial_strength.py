@@ -118,7 +118,7 @@ def _undrained(sheet: Sheet, test: str | None, remarks: Remarks) -> _Envelope:
     cohesion = mean(deviator / 2)
     if np.ptp(cell) > 0 and (rise := straight_line(cell, deviator)[1]).low > 1e-6:
         remarks.warnings.append(
-            f"The strength rises with cell pressure, at φu = {_friction_angle(rise.value):.2g}°, and φ = 0 was assumed. "
+            f"The strength rises with cell pressure, at φu = {_friction_angle(rise.value):.2g}°, but φ = 0 was taken. "
             "The specimens may be unsaturated or fissured."
         )
     figures = {"cohesion_kPa": cohesion.times(1e-3), "friction_angle_deg": 0.0}

@@ -71,7 +71,7 @@ def fit_unconfined(
         remarks.warnings.append(unusual_warning("--yield-stress", clay))
     remarks.notes += [
         "One curve has no standard error. Use `fit profile` for the scatter between specimens.",
-        f"Typical sample disturbance leaves 0.7 of the strength: qu may have been {qu / DISTURBED_SHARE / 1e3:.4g} kPa.",
+        f"Typical disturbance leaves 0.7 of the strength: qu may have been {qu / DISTURBED_SHARE / 1e3:.4g} kPa.",
         "Fissured clay gave 1.5 qu in triaxial UU tests, which suit it better.",
     ]
     figures = {

@@ -1,0 +1,98 @@
+import re
+
+import numpy as np
+import pytest
+
+from fem_heave import InputError, fit_heave, fit_triaxial
+
+STRESS = np.array([150, 300, 600, 150, 300])
+RATE = np.array([1, 1, 1, 9, 4])
+HEADER = "stress (kPa),rate (mm/h),heave ratio"
+
+
+def takashi(stress, rate):
+    return 0.01 + 3 / stress * (1 + np.sqrt(100 / rate))
+
+
+def test_a_japanese_sheet_in_other_units(sheet):
+    xi = takashi(STRESS, RATE)
+    header = "有効応力（MPa）,凍結速度（cm/d）,凍結膨張率（%）,吸水率（%）"
+    figures = fit_heave(sheet(header, STRESS / 1e3, RATE * 2.4, 100 * xi, 100 * (xi - 0.02) / 1.09, encoding="cp932"))
+    assert [figures[key] for key in ("xi0", "sigma0_kPa", "u0_m_per_h", "xi_f")] == pytest.approx([0.01, 3, 0.1, 0.02])
+    assert 'tested_stress = ["150 kPa", "600 kPa"]\ntested_rate = ["1 mm/h", "9 mm/h"]' in figures["case"]
+
+
+def test_a_rate_under_an_unknown_name_is_not_dropped_silently(sheet):
+    path = sheet("stress (kPa),advance (mm/h),heave ratio", STRESS, RATE, takashi(STRESS, RATE))
+    assert "--column rate=" in fit_heave(path)["warnings"][0]
+    assert fit_heave(path, columns={"rate": "advance"})["sigma0_kPa"] == pytest.approx(3)
+
+
+def test_an_empty_rate_column_is_not_dropped_silently(sheet):
+    figures = fit_heave(sheet(HEADER, STRESS, [""] * 5, takashi(STRESS, 1)))
+    assert '"rate" is empty' in figures["warnings"][-1]
+
+
+def test_one_rate_gives_the_short_form(sheet):
+    figures = fit_heave(sheet(HEADER, STRESS[:3], RATE[:3], takashi(STRESS[:3], 1)))
+    assert (figures["law"], figures["c0_kPa"]) == ("inverse_stress", pytest.approx(33))
+
+
+@pytest.mark.parametrize(
+    ("stress", "rate"),
+    [([200] * 5, [1, 2, 4, 8, 16]), ([200, 200, 200, 400, 400], [1, 1, 1, 4, 4]), ([150, 300, 600, 300], [1, 1, 1, 4])],
+)
+def test_the_test_that_a_refusal_asks_for_is_enough(sheet, stress, rate):
+    with pytest.raises(InputError, match=r"sheet\.csv: .*tests") as refusal:
+        fit_heave(sheet(HEADER, stress, rate, takashi(np.array(stress), np.array(rate))))
+    extra = re.search(r"Add a test at (\S+) kPa and (\S+) mm/h", str(refusal.value))
+    stress, rate = np.append(stress, float(extra[1])), np.append(rate, float(extra[2]))
+    assert fit_heave(sheet(HEADER, stress, rate, takashi(stress, rate)))["sigma0_kPa"] == pytest.approx(3)
+
+
+def test_heave_that_rises_with_rate_is_refused(sheet):
+    with pytest.raises(InputError, match="below zero"):
+        fit_heave(sheet(HEADER, STRESS, RATE, 0.01 + (40 - 10 / np.sqrt(RATE)) / STRESS))
+
+
+def test_low_stress_and_too_much_pore_water_are_warned_of(sheet):
+    xi = takashi(STRESS / 2, RATE)
+    path = sheet(HEADER + ",intake ratio", STRESS / 2, RATE, xi, (xi - 0.04) / 1.09)
+    low, excess = fit_heave(path, porosity="40 %")["warnings"]
+    assert low.startswith("Lines 2, 5: below 100 kPa")
+    assert "0.09 n = 0.036" in excess
+    assert len(fit_heave(path, porosity=0.5)["warnings"]) == 1
+
+
+def test_a_test_without_a_result_is_left_out_aloud(sheet):
+    figures = fit_heave(sheet("stress (kPa),heave ratio", [150, 200, 300, 600], [0.21, "", 0.11, 0.06]))
+    assert (figures["tests"], figures["c0_kPa"]) == (3, pytest.approx(30))
+    assert figures["warnings"] == ["Line 3: left out, since a value is missing."]
+
+
+def test_a_ratio_above_one_needs_its_unit(sheet):
+    columns = [150, 300, 600], [2.1, 1.1, 0.6]
+    with pytest.raises(InputError, match="looks like a percentage"):
+        fit_heave(sheet("stress (kPa),heave ratio", *columns))
+    assert fit_heave(sheet("stress (kPa),heave ratio (-)", *columns))["c0_kPa"] == pytest.approx(300)
+
+
+@pytest.mark.parametrize(
+    ("header", "stress", "options", "says"),
+    [
+        ("stress,heave", [150, 300, 600], {}, "no unit"),
+        ("stress (kPa),heave", [150, 0, 600], {}, 'line 3: "stress": is out of range'),
+        ("load (kPa),heave", [150, 300, 600], {}, "--column stress=HEADER"),
+        ("stress (kPa),heave", [150, 300, 600], {"columns": {"stres": "stress"}}, 'Did you mean "stress"'),
+        ("stress (kPa),heave", [150, 300, 600], {"porosity": 0.4}, "--porosity: has no effect"),
+        ("stress (kPa),heave", [600, 300, 150], {}, "rises with stress"),
+    ],
+)
+def test_refusals(sheet, header, stress, options, says):
+    with pytest.raises(InputError, match=says):
+        fit_heave(sheet(header, stress, [0.21, 0.11, 0.06]), **options)
+
+
+def test_isotropic_triaxial_tests_cannot_separate_the_constants(sheet):
+    with pytest.raises(InputError, match=r"cannot separate.*Add a test at σ1"):
+        fit_triaxial(sheet("σ1 (kPa),σ3 (kPa),ξ1,ξ3", STRESS, STRESS, 30 / STRESS, 3 / STRESS))
