@@ -52,7 +52,7 @@ def _candidates(content: bytes) -> list[str]:
     for mark, encoding in _MARKS:
         if content.startswith(mark):
             return [encoding]
-    if b"\0" in content[:200]:
+    if content[:200].count(0) > 2:  # a stray one is damage, not UTF-16
         return ["utf-16-le" if content[1:200:2].count(0) > content[:200:2].count(0) else "utf-16-be"]
     return ["utf-8", "cp932", "cp1252"] if _looks_japanese(content) else ["utf-8", "cp1252", "cp932"]
 

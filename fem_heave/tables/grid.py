@@ -33,7 +33,8 @@ def text_grid(source: Source, content: bytes) -> Grid:
     # Loggers pad the end with these, and files joined together keep their byte-order marks.
     text = text.rstrip("\0\x1a").replace("\ufeff", "").replace("\u200b", "")
     if "\0" in text:
-        raise source.error("is not a text table or an xlsx workbook. Save it as CSV or xlsx, or set encoding.")
+        line = text.count("\n", 0, text.index("\0")) + 1
+        raise source.error("holds a zero byte, which is not text. Save the file as CSV or xlsx, or set encoding.", line)
     declared = re.match(r'"?sep=(.)"?\n', text)
     if declared:
         text = text[declared.end() - 1 :]

@@ -147,7 +147,8 @@ def _sensor(table: Table, name: str, column: Column, rows: list[int], stated: se
     units = {respell(unit) for unit in stated if unit}
     lines = [table.lines[row] for row in rows]
     if len(units) > 1 and not setting_for(source, name):
-        raise source.error(f"{quote(name)} is given in {' and '.join(sorted(units))}. Use one unit for each sensor.")
+        both = " and ".join(map(quote, sorted(units)))
+        raise source.error(f"{quote(name)} is given in {both}. Use one unit for each sensor.")
     unit = setting_for(source, column.name) or next(iter(units), column.unit)
     sensor = Column(source, name, unit, [column.cells[row] for row in rows], lines)
     sensor.parse(table.decimal_marks)
