@@ -1,0 +1,47 @@
+"""How a case file names a data file."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Annotated
+
+from fem_heave.case.fields import File, Form, Table, Text, key
+from fem_heave.errors import InputError
+
+if TYPE_CHECKING:
+    from fem_heave.tables import ReadOptions
+
+
+class DataFile(Table):
+    """A data file, with the settings that decide what the reader cannot tell by itself."""
+
+    file: File = key("A CSV, TSV, aligned text or xlsx file.")
+    unit: Text | None = key("The unit of the values, where the file states none.", None)
+    time_unit: Text | None = key("The unit of elapsed time, where the file states none.", None)
+    date_format: Text | None = key('How dates are written, like "%d/%m/%Y".', None)
+    missing: Annotated[list[str | float], Form("list")] = key("Codes that mean no reading, like [-9999].", [])
+    sheet: Text | None = key("The sheet of a workbook.", None)
+    encoding: Text | None = key('The text encoding, like "cp932".', None)
+    decimal: Text | None = key('The decimal mark, "." or ",".', None)
+
+    def options(self, *columns: str, also_missing: tuple[str, ...] = ()) -> "ReadOptions":
+        """The reader's settings, with `unit` applied to `columns`."""
+        from fem_heave.tables import ReadOptions
+
+        return ReadOptions(
+            sheet=self.sheet,
+            encoding=self.encoding,
+            decimal=self.decimal,
+            date_format=self.date_format,
+            missing=(*(code if isinstance(code, str) else f"{code:.15g}" for code in self.missing), *also_missing),
+            time_unit=self.time_unit,
+            units=dict.fromkeys(columns, self.unit) if self.unit else {},
+        )
+
+
+@contextmanager
+def refusals_as_mistakes() -> Iterator[None]:
+    """Lets the reader's refusal join the case file's other mistakes, under the key that named the file."""
+    try:
+        yield
+    except InputError as refusal:
+        raise ValueError(str(refusal)) from None

@@ -1,0 +1,75 @@
+"""From a file to a checked case."""
+
+import copy
+import os
+import tomllib
+from collections.abc import Mapping
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from pydantic import ValidationError
+
+from fem_heave.case.consistency import inconsistencies
+from fem_heave.case.fields import Context, parse_date
+from fem_heave.case.limits import CASE_FILE_BYTES
+from fem_heave.case.messages import describe
+from fem_heave.case.overrides import set_key
+from fem_heave.case.schema import FORMAT, Case
+from fem_heave.errors import InputError
+from fem_heave.text import read_text
+
+
+def load_case(path: str | os.PathLike[str], overrides: Mapping[str, Any] | None = None) -> Case:
+    """Read and check a case file.
+
+    `overrides` replaces values, as in `{"mesh.size": 0.1, "materials.clay.unfrozen.modulus": "20 MPa"}`.
+    Raises `InputError` with every mistake found.
+    """
+    file = Path(path)
+    text = read_text(file, CASE_FILE_BYTES)
+    case = build_case(parse_toml(text, file), file, overrides)
+    if not overrides:
+        case._text = text
+    return case
+
+
+def parse_toml(text: str, path: Path) -> dict[str, Any]:
+    try:
+        return tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        where = str(error).replace("at end of document", f"at the last line, {text.count(chr(10)) + 1}")
+        raise InputError(
+            f"{path}: is not valid TOML: {where}. Check the brackets there, and that text and quantities "
+            'stand in straight quotes, like "9.8 MPa".'
+        ) from None
+
+
+def build_case(tables: dict[str, Any], path: Path, overrides: Mapping[str, Any] | None = None) -> Case:
+    """The case that `tables` describe. `path` names it in messages, and data files are found from its folder."""
+    tables = copy.deepcopy(tables)
+    for key, value in (overrides or {}).items():
+        try:
+            set_key(tables, key, value)
+        except LookupError as error:
+            raise InputError(f"{path}: {key}: {error.args[0]}") from None
+    if isinstance(version := tables.get("format"), int) and version > FORMAT:
+        raise InputError(f"{path}: format: {version} is newer than this program reads ({FORMAT}). Update fem-heave.")
+    context = _context(tables, path)
+    try:
+        case = Case.model_validate(tables, context=context)
+    except ValidationError as error:
+        raise InputError("\n".join(f"{path}: {mistake}" for mistake in describe(error, tables))) from None
+    case._path, case._tables, case._notes = path, tables, context.notes
+    if mistakes := list(inconsistencies(case)):
+        raise case.refusal(*mistakes)
+    return case
+
+
+def _context(tables: dict[str, Any], path: Path) -> Context:
+    materials = tables.get("materials")
+    context = Context(path.parent, list(materials) if isinstance(materials, dict) else [], None)
+    # A bad date is reported with the other mistakes.
+    with suppress(KeyError, TypeError, ValueError):
+        context.start = parse_date(tables["analysis"]["start"])
+    return context

@@ -1,0 +1,208 @@
+"""The `materials` tables: soils and solids."""
+
+from itertools import pairwise
+from typing import Annotated, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from fem_heave import units
+from fem_heave.case.fields import (
+    NOT_NEGATIVE,
+    PAIR,
+    POSITIVE,
+    Angle,
+    Form,
+    Fraction,
+    Ratio,
+    Speed,
+    Stress,
+    Table,
+    Temperature,
+    Text,
+    chosen_by,
+    form,
+    key,
+    quantity,
+    within,
+)
+from fem_heave.case.heave import LAWS, NO_HEAVE, Heave
+from fem_heave.soil import freezing
+from fem_heave.soil.heave import pore_water_share
+
+Conductivity = Annotated[float, quantity(units.CONDUCTIVITY), form(units.CONDUCTIVITY), POSITIVE]
+HeatCapacity = Annotated[float, quantity(units.HEAT_CAPACITY), form(units.HEAT_CAPACITY), POSITIVE]
+SpecificHeat = Annotated[float, quantity(units.SPECIFIC_HEAT), form(units.SPECIFIC_HEAT), POSITIVE]
+Density = Annotated[float, quantity(units.DENSITY), form(units.DENSITY), POSITIVE]
+LatentHeat = Annotated[float, quantity(units.LATENT_HEAT), form(units.LATENT_HEAT), POSITIVE]
+UnitWeight = Annotated[float, quantity(units.UNIT_WEIGHT), form(units.UNIT_WEIGHT), POSITIVE]
+Modulus = Annotated[float, quantity(units.MODULUS), form(units.MODULUS), POSITIVE]
+Poisson = Annotated[
+    Ratio, within(0, 0.49, "Give 0 to 0.49. For soil give the drained value: pore water is solved for separately.")
+]
+
+
+class Body(Table):
+    """Thermal and elastic constants."""
+
+    conductivity: Conductivity = key("Thermal conductivity.")
+    heat_capacity: HeatCapacity | None = key("Per volume. Or give `specific_heat` and `density`.", None)
+    specific_heat: SpecificHeat | None = key("Per mass.", None)
+    density: Density | None = key("Used only with `specific_heat`; self weight comes from `unit_weight`.", None)
+    modulus: Modulus | None = key("Young's modulus; drained, for unfrozen soil. Not needed for `thermal`.", None)
+    poisson: Poisson | None = key("Poisson's ratio, likewise.", None)
+
+    @model_validator(mode="after")
+    def _check_capacity(self) -> Self:
+        self.need_one_of("heat_capacity", "specific_heat")
+        if len(self.given("specific_heat", "density")) == 1:
+            raise ValueError("specific_heat and density go together. Give both, or heat_capacity alone.")
+        return self
+
+    @property
+    def capacity(self) -> float:
+        return self.heat_capacity or (self.specific_heat or 0) * (self.density or 0)
+
+
+class Phase(Body):
+    """A soil's constants, unfrozen or frozen."""
+
+    cohesion: Stress | None = key("Makes the soil Mohr–Coulomb. Without it the soil is elastic.", None)
+    friction_angle: Angle = key("Needs `cohesion`.", 0.0)
+    dilation_angle: Angle = key("At most the friction angle.", 0.0)
+    tensile_strength: Stress = key("The tension cut-off.", 0.0)
+
+    @model_validator(mode="after")
+    def _check_strength(self) -> Self:
+        idle = sorted({"friction_angle", "dilation_angle", "tensile_strength"} & self.model_fields_set)
+        if self.cohesion is None and idle:
+            raise ValueError(f'{idle[0]} has no effect without cohesion. Add cohesion, which may be "0 kPa".')
+        if self.cohesion == 0 and self.friction_angle == 0:
+            raise ValueError("has no strength at all. Give a cohesion or a friction_angle above zero.")
+        if self.dilation_angle > self.friction_angle:
+            raise ValueError("dilation_angle is above friction_angle. Lower it.")
+        return self
+
+
+class FreezingCurve(Table):
+    """How the pore water freezes below the freezing point."""
+
+    model: Annotated[str, Form("one of the models below")] = key("The form of the curve.")
+
+    def curve(self, freezing_point: float) -> freezing.Curve:
+        raise NotImplementedError
+
+
+class LinearCurve(FreezingCurve):
+    """The frozen fraction rises evenly."""
+
+    range: Annotated[float, quantity(units.TEMPERATURE_RANGE), form(units.TEMPERATURE_RANGE), POSITIVE] = key(
+        "How far below the freezing point all is frozen."
+    )
+
+    def curve(self, freezing_point: float) -> freezing.Curve:
+        return freezing.linear_curve(self.range)
+
+
+class PowerCurve(FreezingCurve):
+    """Unfrozen water is a·ΔT^b, with ΔT in kelvins below the freezing point."""
+
+    water_content: Annotated[Ratio, POSITIVE] = key("Water content unfrozen, in the same measure as `a`.")
+    a: Annotated[Ratio, POSITIVE] = key("Unfrozen water content 1 K below the freezing point.")
+    b: Annotated[Ratio, within(-10, -0.01, "Give a negative exponent, like -0.6.")] = key("The exponent, below zero.")
+
+    def curve(self, freezing_point: float) -> freezing.Curve:
+        return freezing.power_curve(self.water_content, self.a, self.b)
+
+
+class TableCurve(FreezingCurve):
+    """Linear between points, from nothing frozen at the freezing point, and level below the coldest."""
+
+    points: Annotated[
+        list[Annotated[tuple[Temperature, Fraction], PAIR]],
+        Field(min_length=1, max_length=500),
+        Form("[[T, frozen fraction], …]"),
+    ] = key("Temperatures in °C, with the frozen fraction at each.")
+
+    @property
+    def cooling(self) -> list[tuple[float, float]]:
+        return sorted(self.points, key=lambda point: (-point[0], point[1]))
+
+    @model_validator(mode="after")
+    def _check_order(self) -> Self:
+        if any(colder[1] < warmer[1] for warmer, colder in pairwise(self.cooling)) or not self.cooling[-1][1]:
+            raise ValueError("the frozen fraction must rise as the soil cools. Check that it is not unfrozen water.")
+        return self
+
+    def curve(self, freezing_point: float) -> freezing.Curve:
+        temperatures, fractions = np.array([(freezing_point, 0.0), *self.cooling]).T
+        # More points than given, because conductivity changes along the way.
+        given = np.arange(len(fractions))
+        along = np.union1d(given, np.linspace(0, given[-1], 8 * given[-1] + 1)) if len(given) < 20 else given
+        return np.interp(along, given, freezing_point - temperatures).clip(0), np.interp(along, given, fractions)
+
+
+CURVES: dict[str, type[FreezingCurve]] = {"linear": LinearCurve, "power": PowerCurve, "table": TableCurve}
+
+
+class Soil(Table):
+    """A saturated soil."""
+
+    kind: Annotated[str, Form('"soil"')] = key("The default.", "soil")
+    source: Text = key("Where the constants came from, for the report.", "")
+    latent_heat: LatentHeat = key("Of all the pore water that can freeze, per volume of soil.")
+    freezing_point: Temperature = key("Lower in salty ground.", 0.0)
+    freezing_curve: Annotated[FreezingCurve, chosen_by("model", CURVES), Form("table, below")] | None = key(
+        "Without it the front is sharp.", None
+    )
+    permeability: Speed | None = key("Needed for `thermal` only when an edge has a `head`.", None)
+    permeability_slope: Annotated[Ratio, within(0, 100, "Give the rise of ln k for a unit of void ratio.")] | None = (
+        key("s in k = k0 exp(s (e − e0)). Needs `void_ratio` and the coupled method.", None)
+    )
+    void_ratio: Annotated[Ratio, POSITIVE] | None = key("e0, for `permeability_slope`.", None)
+    unit_weight: UnitWeight | None = key("Saturated. Needed for stress from self weight.", None)
+    k0: Annotated[Ratio, NOT_NEGATIVE] | None = key("Earth pressure at rest. Default: ν/(1 − ν).", None)
+    unfrozen: Annotated[Phase, Form("table, below")] = key("Constants before freezing.")
+    frozen: Annotated[Phase, Form("table, below")] = key("Constants when frozen.")
+    heave: Annotated[Heave, chosen_by("law", LAWS), Form("table, below")] = key(
+        "Without it ξ = 0: the soil pushes its excess water ahead of the front, as clean sand does.", NO_HEAVE
+    )
+
+    @model_validator(mode="after")
+    def _check_together(self) -> Self:
+        if self.permeability_slope is not None and self.void_ratio is None:
+            raise ValueError("permeability_slope needs void_ratio. Add the void ratio at which permeability holds.")
+        if self.heave.xi_secondary and self.freezing_curve is None:
+            raise ValueError("heave.xi_secondary has no effect at a sharp front. Add a freezing_curve, or remove it.")
+        if isinstance(table := self.freezing_curve, TableCurve) and any(
+            fraction > 0 and temperature > self.freezing_point for temperature, fraction in table.points
+        ):
+            raise ValueError("freezing_curve has ice above freezing_point. Correct the points, or freezing_point.")
+        return self
+
+    @property
+    def curve(self) -> freezing.Curve:
+        return self.freezing_curve.curve(self.freezing_point) if self.freezing_curve else freezing.SHARP
+
+    @property
+    def xi_f(self) -> float:
+        return pore_water_share(self.latent_heat) if self.heave.xi_f is None else self.heave.xi_f
+
+
+class Solid(Body):
+    """Concrete, steel or the like: elastic and watertight, and it does not freeze."""
+
+    kind: Annotated[str, Form('"solid"')] = key("Marks the material as a solid.")
+    source: Text = key("Where the constants came from, for the report.", "")
+    unit_weight: UnitWeight | None = key("Needed when it is a layer or region and stress comes from self weight.", None)
+
+    @property
+    def unfrozen(self) -> Body:
+        return self
+
+    @property
+    def frozen(self) -> Body:
+        return self
+
+
+Material = Annotated[Soil | Solid, chosen_by("kind", {"soil": Soil, "solid": Solid}, default="soil")]

@@ -1,0 +1,69 @@
+"""Dotted keys into a case's tables, such as `pipes.ring.circle.count` or `layers.2.bottom`."""
+
+import re
+import tomllib
+from typing import Any
+
+from fem_heave.errors import InputError, suggest
+
+
+def parse_override(text: str) -> tuple[str, Any]:
+    """Key and value of `key=value`. The value is TOML, or else plain text, so `9.8 MPa` needs no quotes."""
+    key, equals, value = (part.strip() for part in text.partition("="))
+    if not key or not equals:
+        raise InputError(f'--set {text}: is not of the form key=value. Write it like --set "mesh.size=0.1".')
+    try:
+        return key, tomllib.loads(f"value = {value}")["value"]
+    except (ValueError, RecursionError):
+        return key, value
+
+
+def get_key(tables: dict[str, Any], key: str) -> Any:
+    """The value under a dotted key, or None. Raises LookupError, with a remedy, if the key leads nowhere."""
+    parent, place = _find(tables, key, create=False)
+    return parent[place] if isinstance(parent, list) else parent.get(place)
+
+
+def set_key(tables: dict[str, Any], key: str, value: Any) -> None:
+    """Set the value under a dotted key; None removes it. Raises LookupError as `get_key` does."""
+    parent, place = _find(tables, key, create=True)
+    parent[place] = _plain(value)
+    if value is None:
+        del parent[place]
+
+
+def _plain(value: Any) -> Any:
+    """Tuples and NumPy values as the types that TOML has."""
+    if isinstance(value, dict):
+        return {key: _plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    return value.tolist() if hasattr(value, "tolist") else value
+
+
+def _find(tables: dict[str, Any], key: str, create: bool) -> tuple[Any, Any]:
+    parts = [quoted or bare for quoted, bare in re.findall(r'"([^"]*)"|([^."\[\]]+)', key)]
+    if not parts:
+        raise LookupError("is not a key. Write one like mesh.size.")
+    parent: Any = tables
+    for part in parts[:-1]:
+        place = _place(parent, part)
+        if isinstance(parent, list):
+            parent = parent[place]
+        else:
+            parent = parent.setdefault(place, {}) if create else parent.get(place, {})
+    return parent, _place(parent, parts[-1])
+
+
+def _place(parent: Any, part: str) -> Any:
+    """An entry of a list goes by its name, or by its number from 1."""
+    if isinstance(parent, dict):
+        return part
+    if not isinstance(parent, list):
+        raise LookupError(f'there is a single value where "{part}" would be. Set that value as a whole.')
+    names = [str(entry.get("name", "")) if isinstance(entry, dict) else "" for entry in parent]
+    numbers = [str(number + 1) for number in range(len(parent))]
+    for labels in (names, numbers):
+        if part in labels:
+            return labels.index(part)
+    raise LookupError(f'there is no entry "{part}". {suggest(part, names if all(names) else numbers)}')

@@ -1,0 +1,97 @@
+"""Temperatures and heat rates that change with time."""
+
+import math
+from bisect import bisect_left
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Annotated, Any
+
+from pydantic import PlainValidator, ValidationInfo
+
+from fem_heave import units
+from fem_heave.case.data_file import DataFile, refusals_as_mistakes
+from fem_heave.case.fields import Context, Form, Name, key, respell_choice
+from fem_heave.errors import suggest
+
+OFF = math.nan
+
+
+@dataclass(frozen=True)
+class Schedule:
+    """Linear between points and level outside them, with a jump where a time repeats. NaN means off."""
+
+    times: tuple[float, ...]
+    values: tuple[float, ...]
+
+    def during(self, start: float, end: float) -> tuple[float, float]:
+        """The values just after `start` and just before `end`, which have no corner between them."""
+        after = bisect_left(self.times, (start + end) / 2)
+        if after in (0, len(self.times)):
+            level = self.values[min(after, len(self.times) - 1)]
+            return level, level
+        first, last = self.values[after - 1 : after + 1]
+        slope = 0.0 if math.isnan(last) else (last - first) / (self.times[after] - self.times[after - 1])
+        return first + slope * (start - self.times[after - 1]), first + slope * (end - self.times[after - 1])
+
+    @property
+    def jumps(self) -> list[float]:
+        """The times at which the value jumps, or is switched on or off."""
+        points = pairwise(zip(self.times, self.values, strict=True))
+        return [t1 for (t0, v0), (t1, v1) in points if (t0 == t1 and v0 != v1) or math.isnan(v0) != math.isnan(v1)]
+
+    @property
+    def levels(self) -> list[float]:
+        return [value for value in self.values if not math.isnan(value)]
+
+
+class ScheduleFile(DataFile):
+    """A schedule in a data file. Dates count from `analysis.start`."""
+
+    column: Name = key("The column that holds the values. A cell may say `off`; empty cells are bridged.")
+
+    def points(self, kind: units.Kind, context: Context) -> list[tuple[float, float]]:
+        from fem_heave.tables import read_series
+
+        with refusals_as_mistakes():
+            series = read_series(self.file, self.options(self.column, also_missing=("off", "Off", "OFF")))
+            if self.column not in series.names:
+                raise ValueError(f'{self.file} has no column "{self.column}". {suggest(self.column, series.names)}')
+            times, values = series.seconds_since(context.start), series.values(self.column, kind)
+        context.notes += [f"{self.file.name}: {note}" for note in series.skipped]
+        rows = zip(times.tolist(), values.tolist(), series.texts(self.column), strict=True)
+        return [(time, value) for time, value, text in rows if not math.isnan(value) or respell_choice(text) == "off"]
+
+
+def _value(given: object, kind: units.Kind) -> float:
+    return OFF if respell_choice(given) == "off" else units.to_si(given, kind)
+
+
+def _points(given: Any, kind: units.Kind, context: Context) -> list[tuple[float, float]]:
+    if isinstance(given, dict):
+        return ScheduleFile.model_validate(given, context=context).points(kind, context)
+    if not isinstance(given, list):
+        return [(0.0, _value(given, kind))]
+    if not all(isinstance(point, list) and len(point) == 2 for point in given):
+        raise ValueError('is not a schedule. Write pairs of time and value, like [["0 d", -20], ["30 d", "off"]].')
+    return [(units.to_si(time, units.TIME), _value(value, kind)) for time, value in given]
+
+
+def _schedule(kind: units.Kind) -> PlainValidator:
+    def parse(given: Any, info: ValidationInfo) -> Schedule:
+        assert info.context
+        if not (points := _points(given, kind, info.context)):
+            raise ValueError("is an empty schedule. Give at least one time and value.")
+        schedule = Schedule(*zip(*points, strict=True))
+        for earlier, later in pairwise(schedule.times):
+            if later < earlier:
+                raise ValueError(f"goes back in time after day {earlier / units.DAY:g}. Put the times in order.")
+        if kind is units.TEMPERATURE and (odd := [t for t in schedule.levels if not -273.15 <= t <= 1500]):
+            raise ValueError(f"{odd[0]:g} is out of range. Give a temperature in °C, above absolute zero.")
+        return schedule
+
+    return PlainValidator(parse)
+
+
+TemperatureSchedule = Annotated[Schedule, _schedule(units.TEMPERATURE), Form("temperature, or a schedule")]
+HeatRateSchedule = Annotated[Schedule, _schedule(units.HEAT_RATE), Form('like "100 W/m", or a schedule')]
+HeatFluxSchedule = Annotated[Schedule, _schedule(units.HEAT_FLUX), Form('like "-50 W/m^2", or a schedule')]

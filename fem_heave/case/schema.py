@@ -1,0 +1,146 @@
+"""The case file as a whole."""
+
+from pathlib import Path
+from typing import Annotated, Any, Self
+
+from pydantic import Field, PrivateAttr, model_validator
+
+from fem_heave.case.fields import Date, Duration, File, Flag, Form, Name, Ratio, Size, Table, Text, key, one_of, within
+from fem_heave.case.limits import MOST_ENTRIES, MOST_OUTPUTS, MOST_STEPS
+from fem_heave.case.materials import Material, Soil
+from fem_heave.case.pipes import Drain, Pipes
+from fem_heave.case.schedule import Schedule
+from fem_heave.case.shapes import Rectangle
+from fem_heave.case.site import Boundary, Initial, Layer, Probe, Region, Section, Structure
+from fem_heave.errors import InputError
+
+FORMAT = 1
+SIDES = ("top", "bottom", "left", "right")
+_FEW = Field(max_length=MOST_ENTRIES)
+
+
+class Analysis(Table):
+    """What is solved, and for how long."""
+
+    geometry: Annotated[
+        str,
+        one_of("plane_strain", "plane_stress", "axisymmetric"),
+        Form('"plane_strain", "plane_stress" or "axisymmetric"'),
+    ] = key("When axisymmetric, x is the radius.", "plane_strain")
+    method: Annotated[
+        str, one_of("coupled", "independent", "thermal"), Form('"coupled", "independent" or "thermal"')
+    ] = key("With consolidation; with steady seepage and drained ground; or heat alone.", "coupled")
+    duration: Duration = key("How long the analysis runs.")
+    output_every: Duration | None = key("Time between stored results. Default: a tenth of the duration.", None)
+    start: Date | None = key("The date of day 0, for data files with dates.", None)
+    intake_heat: Flag = key("Whether water drawn to the front releases its latent heat. Coupled method only.", True)
+    max_step: Duration | None = key("An upper limit on the time steps that the solver chooses.", None)
+    step_scale: Annotated[Ratio, within(0.01, 4, "Give 0.01 to 4.")] = key(
+        "Multiplies every step that the solver chooses. Use 0.5 to check convergence in time.", 1.0
+    )
+
+    @model_validator(mode="after")
+    def _check_counts(self) -> Self:
+        for name, most in (("output_every", MOST_OUTPUTS), ("max_step", MOST_STEPS)):
+            if self.duration / (getattr(self, name) or self.duration) > most:
+                raise ValueError(f"{name} divides the duration into more than {most:,} parts. Make it longer.")
+        return self
+
+
+class MeshSettings(Table):
+    """Give one of the two."""
+
+    size: Size | None = key("Element size wherever the ground will freeze. It grows away from there.", None)
+    file: File | None = key("Your own Gmsh `.msh`, instead of `domain`, `layers` and shapes.", None)
+
+    @model_validator(mode="after")
+    def _check_one(self) -> Self:
+        self.need_one_of("size", "file")
+        return self
+
+
+class Case(Table):
+    """A checked case, ready to run. Its attributes are private to the package."""
+
+    format: Annotated[int, Field(strict=True, ge=1), Form("1")] = key("The version of the case-file format.")
+    title: Text = key("Shown in the report.", "")
+    analysis: Analysis
+    domain: Rectangle | None = None
+    layers: Annotated[list[Layer], _FEW] = []
+    regions: Annotated[list[Region], _FEW] = []
+    initial: Initial
+    mesh: MeshSettings
+    materials: Annotated[dict[Name, Material], Field(min_length=1, max_length=MOST_ENTRIES)]
+    boundaries: dict[str, Boundary] = {}
+    pipes: Annotated[list[Pipes], _FEW] = []
+    drains: Annotated[list[Drain], _FEW] = []
+    structures: Annotated[list[Structure], _FEW] = []
+    probes: Annotated[list[Probe], _FEW] = []
+    sections: Annotated[list[Section], _FEW] = []
+
+    _path: Path = PrivateAttr()
+    _text: str | None = PrivateAttr(None)
+    _tables: dict[str, Any] = PrivateAttr()
+    _notes: list[str] = PrivateAttr()
+
+    @property
+    def path(self) -> Path:
+        return self._path
+
+    @property
+    def tables(self) -> dict[str, Any]:
+        """The file's content as TOML gave it, with any overrides."""
+        return self._tables
+
+    @property
+    def text(self) -> str | None:
+        """The file's text, if nothing was overridden."""
+        return self._text
+
+    @property
+    def notes(self) -> list[str]:
+        """What the table reader skipped in the case's data files."""
+        return self._notes
+
+    @property
+    def axisymmetric(self) -> bool:
+        return self.analysis.geometry == "axisymmetric"
+
+    @property
+    def mechanical(self) -> bool:
+        return self.analysis.method != "thermal"
+
+    @property
+    def soils(self) -> dict[int, Soil]:
+        """The soils, by their position among the materials."""
+        return {number: soil for number, soil in enumerate(self.materials.values()) if isinstance(soil, Soil)}
+
+    @property
+    def has_groundwater_flow(self) -> bool:
+        return any(edge.head is not None for edge in self.boundaries.values())
+
+    @property
+    def schedules(self) -> list[Schedule]:
+        found = [pipes.temperature or pipes.heat_rate for pipes in self.pipes]
+        found += [edge.temperature or edge.heat_flux for edge in self.boundaries.values()]
+        return [schedule for schedule in found if schedule]
+
+    @property
+    def construction_times(self) -> list[float]:
+        times = [region.excavate for region in self.regions] + [structure.install for structure in self.structures]
+        return sorted({time for time in times if time is not None})
+
+    @property
+    def symmetry_sides(self) -> list[str]:
+        axis = self.axisymmetric and self.domain is not None and self.domain.x[0] == 0
+        return [side for side in SIDES if self.boundary(side).symmetry or (axis and side == "left")]
+
+    def boundary(self, name: str) -> Boundary:
+        return self.boundaries.get(name) or Boundary.model_construct()
+
+    def material_number(self, name: str) -> int:
+        return list(self.materials).index(name)
+
+    def refusal(self, *mistakes: str) -> InputError:
+        """The error for mistakes written as `key: what is wrong. Remedy.`"""
+        return InputError("\n".join(f"{self.path}: {mistake}" for mistake in mistakes))

@@ -1,0 +1,24 @@
+"""Freezing curves: the share of the latent heat that has been given up, against temperature."""
+
+import numpy as np
+
+from fem_heave.arrays import Array
+
+# Points of a curve: kelvins below the freezing point, ascending, and the frozen fraction at each.
+Curve = tuple[Array, Array]
+
+SHARP: Curve = (np.zeros(2), np.array([0.0, 1.0]))
+
+
+def linear_curve(span: float) -> Curve:
+    # More than two points, because conductivity changes along the way.
+    fractions = np.linspace(0, 1, 17)
+    return span * fractions, fractions
+
+
+def power_curve(water_content: float, a: float, b: float) -> Curve:
+    """Unfrozen water is a·(−T)^b with b < 0, or all the water where that would be more."""
+    onset = np.exp(np.clip(np.log(water_content / a) / b, np.log(1e-6), np.log(100.0)))
+    cooling = np.geomspace(onset, 273.0, 64)
+    fractions = np.clip(1 - a * cooling**b / water_content, 0, 1)
+    return np.append(onset, cooling), np.append(0.0, fractions)
