@@ -1,1 +1,1 @@
-"""."""
+"""Triangles, assembly and sparse solvers. Nothing here knows of soil."""

@@ -1,0 +1,62 @@
+"""A mesh, with what each element and edge stands for."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import reverse_cuthill_mckee
+
+from fem_heave.arrays import Array, Index, Mask
+from fem_heave.fem.grid import SIDE_ENDS, Grid, signed_areas
+from fem_heave.fem.quadratic import Quadratic
+
+NONE = -1
+
+
+@dataclass(frozen=True, eq=False)
+class Mesh:
+    """Element arrays hold positions in the case's lists, or NONE."""
+
+    grid: Grid
+    ground: Index  # the material there before anything is built
+    structure: Index
+    hollow: Index  # the structure whose inside is emptied when it is installed
+    dug_by: Index  # the region that is excavated first
+    pipes: Index  # the group of the pipe that the element fills
+    drain: Index
+    curves: dict[str, Index]  # edges, by the name of their boundary
+    pipe_curves: dict[str, Index]  # edges of walls, and of pipes that a user's mesh draws as lines
+
+    @cached_property
+    def quadratic(self) -> Quadratic:
+        return Quadratic(self.grid)
+
+    @cached_property
+    def bounds(self) -> Array:
+        return np.array([self.grid.points.min(axis=0), self.grid.points.max(axis=0)])
+
+    def on_side(self, side: str, edges: Index) -> Mask:
+        """Which edges lie on that side of the bounding box."""
+        end, axis = {"left": (0, 0), "right": (1, 0), "bottom": (0, 1), "top": (1, 1)}[side]
+        distance = np.abs(self.grid.points[self.grid.edges[edges], axis] - self.bounds[end, axis])
+        return np.asarray((distance <= 1e-7 * np.ptp(self.bounds, axis=0).max()).all(axis=1))
+
+
+def tidy_grid(points: Array, triangles: Index, axisymmetric: bool) -> tuple[Grid, Index, Index]:
+    """The triangles turned anticlockwise, with no unused node, and neighbours numbered close together.
+
+    Also gives each old node's new number (NONE if unused), and each new element's old number.
+    """
+    triangles = np.where(signed_areas(points, triangles)[:, None] < 0, triangles[:, ::-1], triangles)
+    ends = triangles[:, SIDE_ENDS].reshape(-1, 2)
+    graph = csr_array((np.ones(len(ends), bool), (ends[:, 0], ends[:, 1])), shape=(len(points),) * 2)
+    order = reverse_cuthill_mckee(graph)
+    order = order[np.isin(order, triangles)]
+    renumber = np.full(len(points), NONE)
+    renumber[order] = np.arange(len(order))
+    elements = np.argsort(renumber[triangles].min(axis=1), kind="stable")
+    points = np.array(points[order], dtype=float, order="C")
+    if axisymmetric:
+        points[np.abs(points[:, 0]) < 1e-9 * np.ptp(points), 0] = 0.0
+    return Grid(points, np.ascontiguousarray(renumber[triangles[elements]]), axisymmetric), renumber, elements

@@ -1,0 +1,75 @@
+"""How large the elements are."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from fem_heave.arrays import Array
+from fem_heave.case import Case
+from fem_heave.fem.grid import Grid
+
+# Growth of the element size with distance: gentle where the ground cools, faster round details and far away.
+COOLED_GROWTH, GROWTH = 0.2, 0.4
+# The share of an equilateral triangle's side squared that is its area.
+_TRIANGLE = np.sqrt(3) / 4
+_LATTICE = np.array([(i, j, 6 - i - j) for i in range(7) for j in range(7 - i)]) / 6
+_QUARTERS = np.array([[0, 3, 5], [3, 1, 4], [5, 4, 2], [3, 4, 5]])
+
+
+def cooled_depth(case: Case) -> float:
+    """√(α·duration): how far heat travels, up to the size of the domain."""
+    assert case.domain
+    bodies = [soil.unfrozen for soil in case.soils.values()] or [body.unfrozen for body in case.materials.values()]
+    diffusivity = min(body.conductivity / body.capacity for body in bodies)
+    return float(min(np.sqrt(diffusivity * case.analysis.duration), np.ptp(case.domain.outline.bounds, axis=0).max()))
+
+
+@dataclass(frozen=True)
+class SizeMap:
+    """Target sizes at the corners of triangles that cover the domain."""
+
+    corners: Array  # (triangles, 3, 2)
+    sizes: Array  # (triangles, 3)
+
+    @property
+    def element_count(self) -> float:
+        a, b = (self.corners[:, k] - self.corners[:, 0] for k in (1, 2))
+        areas = np.abs(a[:, 0] * b[:, 1] - a[:, 1] * b[:, 0]) / 2
+        return float((areas * (self.sizes**-2.0).mean(axis=1)).sum() / _TRIANGLE)
+
+
+def size_map(case: Case, coarse: Grid, swept: Array) -> SizeMap | None:
+    """`mesh.size` where a front passed in a rough run, and round pipes; growing from there.
+
+    `swept` is the range, from 0 to 1, through which each coarse node froze or thawed.
+    """
+    assert case.mesh.size
+    size, depth = case.mesh.size, cooled_depth(case)
+    reached = np.flatnonzero(swept[coarse.triangles].max(axis=1) > 0.01)
+    at_corners = swept[coarse.triangles[reached]]
+    element, point = np.nonzero(at_corners @ _LATTICE.T >= 0.45 * at_corners.max(axis=1, keepdims=True))
+    pipes = np.vstack([np.empty((0, 2)), *(group.centres for group in case.pipes)])
+    cloud = np.vstack(
+        [np.einsum("pa,pac->pc", _LATTICE[point], coarse.points[coarse.triangles[reached[element]]]), pipes]
+    )
+    if not len(cloud):
+        return None
+    # The rough run knows the front only to a part of its own elements.
+    margins = np.append(0.15 * coarse.sizes[reached[element]], np.zeros(len(pipes)))
+    tree = KDTree(cloud)
+
+    def target(corners: Array) -> Array:
+        distance, nearest = tree.query(corners)
+        distance = (distance - margins[nearest]).clip(0)
+        return np.asarray(size + COOLED_GROWTH * distance + (GROWTH - COOLED_GROWTH) * (distance - 1.5 * depth).clip(0))
+
+    done, corners = [], coarse.points[coarse.triangles]
+    for last in (False, False, False, True):
+        sizes = target(corners)
+        longest = np.linalg.norm(corners - np.roll(corners, 1, axis=1), axis=2).max(axis=1)
+        split = (sizes.max(axis=1) > size) & (longest > 2 * sizes.min(axis=1)) & (not last)
+        done.append((corners[~split], sizes[~split]))
+        with_middles = np.concatenate([corners[split], (corners[split] + np.roll(corners[split], -1, axis=1)) / 2], 1)
+        corners = with_middles[:, _QUARTERS].reshape(-1, 3, 2)
+    return SizeMap(*(np.concatenate(parts) for parts in zip(*done, strict=True)))
