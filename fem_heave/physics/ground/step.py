@@ -1,0 +1,229 @@
+"""One step of heave: the front's openings, and the ground and water that answer them."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from fem_heave.arrays import Array
+from fem_heave.physics.front import ENGINEERING, IDENTITY, Front, dyad, expansion
+from fem_heave.physics.ground.model import Ground
+from fem_heave.physics.ground.skeleton import Loads, Response, Skeleton
+from fem_heave.physics.ground.state import GroundState
+from fem_heave.physics.ground.thaw import IN_PLANE, change_phase, give_back
+from fem_heave.physics.intake import Demand, Trial
+from fem_heave.physics.sideways import Carriers
+from fem_heave.physics.water import NO_CORE, Pores, held_pressures
+from fem_heave.soil.constants import WATER_LATENT_HEAT
+from fem_heave.soil.heave import heaving_force, intake_ratio
+
+
+@dataclass(frozen=True)
+class Freezing:
+    """What the heat did during a step. Fractions are means over each element."""
+
+    start: float
+    end: float
+    front: Front  # at mid-step
+    hardened: Array  # at nodes, at mid-step
+    passed_before: Array
+    passed: Array
+    secondary: Array  # rise of the share of water that freezes behind the front
+    coldest: float
+
+
+@dataclass(frozen=True)
+class Openings:
+    """The unknowns of a step, besides displacement and pressure."""
+
+    total: Array  # ξ·ΔX along the front
+    across: Array  # ξ3·ΔX
+    crack: Array  # the volume strain by which each sealed core's cracks widen
+
+
+class HeaveStep:
+    """Sets a step up, turns trial openings into loads, reads the front's stress from a response, and commits."""
+
+    def __init__(self, ground: Ground, state: GroundState, freezing: Freezing, unreleased: float) -> None:
+        """`unreleased` is the share of the stage's freed forces that is still withheld at the step's end."""
+        self.ground, self.freezing, self.front = ground, freezing, freezing.front
+        front, grid, stage, step = freezing.front, ground.grid, ground.stage, freezing.end - freezing.start
+        band = front.elements
+        self.state, self._returned, self.meltwater = give_back(
+            change_phase(ground, state, front.frozen), freezing.passed
+        )
+        state = self.state
+
+        self.held, self.drain_of = held_pressures(stage, ground.in_situ, freezing.start)
+        outlets = ~np.isnan(self.held) & (freezing.hardened < 1)
+        self.pores = Pores.of(grid, stage.soil & ~front.frozen, outlets, ground.permeability(state.dilation), step)
+        self.skeleton = Skeleton(ground, state, self.pores, unreleased * state.freed_forces)
+
+        change = (freezing.passed - freezing.passed_before) * grid.volumes
+        self.swept = change.clip(0) + state.unswept * (freezing.passed > 0)
+        self.advance, self._xi_f = front.gather(self.swept), ground.of_soil(lambda soil: soil.xi_f)
+        self.carriers = Carriers(front, state.owed_moment, state.owed_volume, self.advance)
+        self._standing = self._standing_eigenstrain()
+        self._poisson = ground.of_soil(lambda soil: soil.frozen.poisson)[band]
+        self._biaxial = ground.of_soil(lambda soil: soil.frozen.modulus)[band] / (1 - self._poisson)
+
+        in_situ = ground.effective_in_situ[band].mean(axis=1)
+        self._in_situ = (in_situ * dyad(front.normals, front.normals) * ENGINEERING).sum(axis=1)
+        undercooling = ground.of_soil(lambda soil: soil.freezing_point)[band] - freezing.coldest
+        limit = ground.of_soil(
+            lambda soil: np.inf if soil.heave.max_heaving_force is None else soil.heave.max_heaving_force
+        )
+        self.demand = Demand(
+            soils=stage.case.soils,
+            material=stage.material[band],
+            advance=self.advance,
+            step=step,
+            lateral=(in_situ @ IDENTITY - self._in_situ) / 2,
+            gradient=front.frozen_side_gradient() * (front.gather(change) >= 0),
+            heaving_force=heaving_force(undercooling, limit[band]),
+            pore_opening=self._xi_f[band] * self.advance,
+        )
+        self._before = self._on_front(ground.total_stress(state)[band], state.pressure)
+        self._stiffness, self._resistance = self._impedance()
+
+    def _standing_eigenstrain(self) -> Array:
+        """What does not depend on the openings: thaw, secondary heave, and freezing that no front is near."""
+        ground, front, state = self.ground, self.front, self.state
+        shut_in = np.where(front.frozen & ~front.near, self._xi_f * self.swept / ground.grid.volumes, 0.0)
+        secondary = self.freezing.secondary * ground.of_soil(lambda soil: soil.heave.xi_secondary) * front.frozen
+        beta, late_beta = self._beta(), ground.of_soil(lambda soil: soil.heave.beta_secondary)
+        along = beta * shut_in + late_beta * secondary
+        strain = expansion(along, (shut_in + secondary - along) / 2, front.directions)
+        # Water flows back into the cracks of a core that is no longer sealed.
+        strain -= (state.crack * (self.pores.cores == NO_CORE))[:, None] * IN_PLANE
+        return np.asarray(strain[:, None] - self._returned)
+
+    def _beta(self) -> Array:
+        return self.ground.of_soil(lambda soil: getattr(soil.heave, "beta", 1.0))
+
+    def _impedance(self) -> tuple[Array, Array]:
+        """Roughly how fast stress and suction rise with the opening. It guides the iteration, not its result."""
+        band, sizes = self.front.elements, self.ground.grid.sizes[self.front.elements]
+        modulus, mobility = self.skeleton.oedometric[band], self.pores.mobility[band]
+        if self.ground.coupled:
+            resistance = modulus / (sizes + np.sqrt(mobility * modulus))
+        else:
+            drawn = np.bincount(band, self.front.areas, len(self.pores.elements))
+            pressure = self.pores.steady_pressure(drawn, np.zeros(len(self.held)))
+            resistance = np.maximum(-self._on_nodes(pressure), 3 * sizes / mobility)
+        return STIFF * modulus / sizes + resistance, resistance
+
+    def _on_nodes(self, pressure: Array) -> Array:
+        return self.front.smooth(pressure[self.ground.grid.triangles[self.front.elements]].mean(axis=1))
+
+    def _on_front(self, total_stress: Array, pressure: Array) -> tuple[Array, Array]:
+        """Δσf and σw."""
+        return self.front.normal_part(total_stress.mean(axis=1)), -self._on_nodes(pressure)
+
+    def first_guess(self) -> Openings:
+        xi, stress, suction, _ = self.state.last_front[self.front.elements].T
+        known = ~np.isnan(xi)
+        stress = np.where(known, stress, self._in_situ + sum(self._before))
+        trial = Trial(
+            np.nan_to_num(xi) * self.advance, stress, np.nan_to_num(suction), self._stiffness, self._resistance
+        )
+        return Openings(*self.demand.balance(trial), np.zeros(self.pores.core_count))
+
+    def intake(self, opening: Array) -> Array:
+        """Per unit of front area."""
+        return np.asarray(intake_ratio(opening, self.demand.pore_opening))
+
+    def loads(self, openings: Openings) -> Loads:
+        front, band = self.front, self.front.elements
+        # Sideways expansion that is held back bulges along the heat flow.
+        normal = openings.total + (2 * self._poisson / (1 - self._poisson) - 2) * openings.across
+        strain = self.pores.in_cores(openings.crack)[:, None] * IN_PLANE
+        strain[band] += normal[:, None] * front.strain_of_opening
+        drawn = -self.meltwater
+        drawn[band] += self.intake(openings.total) * front.areas
+        return Loads(self._standing + strain[:, None], self.carriers.prestress(self._biaxial * openings.across), drawn)
+
+    def trial(self, openings: Openings, response: Response, pressure: Array) -> Trial:
+        """The stress that the laws see, for this response."""
+        band = self.front.elements
+        total, suction = self._on_front(response.stress[band] + response.pore_load[band, :, None] * IDENTITY, pressure)
+        # The load builds up during the step, so the laws take it halfway. Suction keeps up with the flow.
+        loading = total - self._before[0]
+        if self.ground.coupled:
+            effective = loading + suction - self._before[1]
+            loading = np.clip(effective, np.minimum(loading, 0), np.maximum(loading, 0))
+        return Trial(
+            openings.total, self._in_situ + total + suction - loading / 2, suction, self._stiffness, self._resistance
+        )
+
+    def core_stress(self, response: Response) -> Array:
+        """The mean total stress in the section, over each sealed core."""
+        ground = self.ground
+        mean = (response.stress + ground.effective_in_situ) @ IN_PLANE + response.pore_load + ground.pore_in_situ
+        return np.asarray(
+            self.pores.core_sums((mean * ground.weights).sum(axis=1)) / self.pores.core_sums(ground.grid.volumes)
+        )
+
+    def open_cracks(self) -> Array:
+        volumes = self.ground.grid.volumes
+        return np.asarray(self.pores.core_sums(self.state.crack * volumes) / self.pores.core_sums(volumes))
+
+    def commit(
+        self, moves: Array, pressure: Array, openings: Openings, response: Response, trial: Trial
+    ) -> GroundState:
+        ground, front, state, band = self.ground, self.front, self.state, self.front.elements
+        volumes, loads, intake = ground.grid.volumes, self.loads(openings), self.intake(openings.total)
+        # A stalled front has no ratio to speak of.
+        advance = self.advance + 1e-4 * ground.grid.sizes[band]
+        xi, along = openings.total / advance, (openings.total - 2 * openings.across) / advance
+        last_front = front.spread(
+            np.column_stack([xi.clip(max=10), trial.stress, trial.suction, (intake / advance).clip(max=10)])
+        )
+        last_front[front.distance > 20] = np.nan
+
+        counted = self.swept * (front.near | front.frozen)
+        ratios = np.where(front.near[:, None], front.spread(np.column_stack([xi, along])), self._xi_f[:, None])
+        heaved = state.heaved + counted[:, None] * np.column_stack([np.ones(len(volumes)), ratios])
+
+        # Soil shrinks on thawing in the directions in which it expanded, and only the first time.
+        shrinkage = (self.freezing.passed - state.ever_passed).clip(0) * ground.of_soil(
+            lambda soil: soil.heave.thaw_strain
+        )
+        beta = np.where(heaved[:, 1] > 1e-6 * volumes, heaved[:, 2] / heaved[:, 1].clip(1e-300), self._beta()).clip(
+            0, 3
+        )
+        shrunk = expansion(beta * shrinkage, (1 - beta) / 2 * shrinkage, front.directions)
+        ice_strain = np.where(front.frozen[:, None, None], response.strain, 0.0) + shrunk[:, None]
+        cracking = self.pores.in_cores(openings.crack)
+        ice_strain[band] += (loads.eigenstrain - self._standing)[band] - cracking[band, None, None] * IN_PLANE
+        owed_moment, owed_volume = self.carriers.still_owed(self._biaxial * openings.across)
+        return replace(
+            state,
+            displacement=state.displacement + moves,
+            pressure=np.where(self.pores.nodes, pressure, state.pressure),
+            stress=response.stress * ground.stage.present[:, None, None],
+            yielded=response.yielded,
+            dilation=state.dilation + response.swelling.sum(axis=1) / volumes,
+            crack=self.pores.in_cores(self.open_cracks()) + cracking,
+            owed_moment=owed_moment,
+            owed_volume=owed_volume,
+            unswept=self.swept - counted,
+            ice_strain=state.ice_strain + ice_strain,
+            ice_water=state.ice_water + loads.drawn + self.meltwater + shrinkage * volumes,
+            ever_passed=np.maximum(state.ever_passed, self.freezing.passed),
+            last_front=last_front,
+            heaved=heaved,
+        )
+
+    def heat_arrears(self, opening: Array, expected: Array) -> Array:
+        """At the front's nodes, the intake's latent heat beyond what the `expected` ξw of each element released."""
+        front, grid = self.front, self.ground.grid
+        swept = (self.freezing.passed - self.freezing.passed_before).clip(0) * grid.volumes
+        owed = WATER_LATENT_HEAT * (self.intake(opening) - front.gather(expected * swept)) * front.areas
+        corners = grid.triangles[front.elements]
+        shares = self.freezing.hardened[corners] / self.freezing.hardened[corners].sum(axis=1, keepdims=True)
+        return np.bincount(corners.ravel(), (owed[:, None] * shares).ravel(), len(grid.points))
+
+
+import os
+
+STIFF = float(os.environ.get("STIFF", 0.1))

@@ -1,0 +1,99 @@
+"""Pore water in the unfrozen soil: where it can drain, where it is shut in, and steady seepage."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from fem_heave.arrays import Array, Index, Mask, Sparse
+from fem_heave.fem.grid import Grid, connected
+from fem_heave.fem.solver import Solve, factorise_part
+from fem_heave.mesh.stage import Stage
+from fem_heave.physics.in_situ import InSitu
+from fem_heave.soil.constants import WATER_WEIGHT
+
+NO_CORE = -1
+
+
+def held_pressures(stage: Stage, in_situ: InSitu, time: float) -> tuple[Array, Index]:
+    """The excess pore pressure that edges and open drains hold at each node, or NaN; and the drain that does."""
+    grid = stage.grid
+    held, drain_of = np.full(len(grid.points), np.nan), np.full(len(grid.points), -1)
+    for edge in stage.edges:
+        if edge.drained:
+            nodes = edge.faces.nodes[stage.soil[edge.faces.elements]]
+            # An excavated face is open to the air, so it loses the pore pressure that it had.
+            held[nodes] = -in_situ.pore_pressure(grid.points[nodes]) if edge.excavated else 0.0
+    for number, drain in enumerate(stage.case.drains):
+        if drain.open <= time:
+            nodes = grid.nodes_of(stage.soil & (stage.mesh.drain == number))
+            held[nodes], drain_of[nodes] = drain.pressure, number
+    return held, drain_of
+
+
+@dataclass(frozen=True, eq=False)
+class Pores:
+    """The soil that passes water during one step."""
+
+    grid: Grid
+    elements: Mask
+    drained: Mask  # nodes
+    mobility: Array  # k·Δt/γw of each element
+
+    @classmethod
+    def of(cls, grid: Grid, elements: Mask, outlets: Mask, permeability: Array, step: float) -> "Pores":
+        return cls(grid, elements, outlets & grid.nodes_of(elements), elements * permeability * step / WATER_WEIGHT)
+
+    @cached_property
+    def nodes(self) -> Mask:
+        return self.grid.nodes_of(self.elements)
+
+    @cached_property
+    def node_cores(self) -> Index:
+        """The sealed core that each node is in: connected unfrozen soil with no drained node."""
+        grid = self.grid
+        labels = connected(len(grid.points), grid.edges[grid.element_edges[self.elements].ravel()])
+        sealed = self.nodes & ~np.isin(labels, labels[self.drained])
+        cores = np.full(len(labels), NO_CORE)
+        cores[sealed] = np.unique(labels[sealed], return_inverse=True)[1]
+        return cores
+
+    @cached_property
+    def cores(self) -> Index:
+        """The same for each element."""
+        return np.where(self.elements, self.node_cores[self.grid.triangles[:, 0]], NO_CORE)
+
+    @property
+    def core_count(self) -> int:
+        return int(self.node_cores.max()) + 1
+
+    def core_sums(self, amounts: Array) -> Array:
+        """Of amounts in the elements."""
+        return np.bincount(self.cores + 1, amounts, self.core_count + 1)[1:]
+
+    def in_cores(self, values: Array) -> Array:
+        """Each core's value in its elements, and zero in the others."""
+        return np.asarray(np.append(values, 0.0)[self.cores])
+
+    @cached_property
+    def seepage(self) -> Sparse:
+        """Times the nodal pressures, the volume that flows away from each node during the step."""
+        return self.grid.assemble(self.grid.laplacians * self.mobility[:, None, None])
+
+    @cached_property
+    def _solve(self) -> Solve:
+        free = self.nodes & ~self.drained
+        free[np.unique(np.append(self.node_cores, NO_CORE), return_index=True)[1][1:]] = False
+        return factorise_part(self.seepage, free)
+
+    def steady_pressure(self, drawn: Array, held: Array) -> Array:
+        """The pressure at which seepage supplies the volumes `drawn` from the elements.
+
+        A sealed core cannot supply a net volume, and has no level of its own: it gets the mean pressure zero.
+        """
+        grid, volumes = self.grid, self.core_sums(self.grid.volumes)
+        drawn = drawn - self.in_cores(self.core_sums(drawn) / volumes) * grid.volumes
+        pressure = np.where(self.drained, held, 0.0)
+        pressure += self._solve(-grid.to_nodes(np.repeat(drawn / 3, 3)) - self.seepage @ pressure)
+        means = self.core_sums(pressure[grid.triangles].mean(axis=1) * grid.volumes) / volumes
+        return np.asarray(pressure - np.append(means, 0.0)[self.node_cores])
