@@ -13,7 +13,7 @@ _NUMBER = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(.*?)\s*
 _SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻", "0123456789-")
 # Names, small whole powers and brackets only: pint evaluates arithmetic, and 9**9**9 would never return.
 _UNIT = re.compile(r"1?(?:(?:[^\W\d]|[°%)])(?:\^-?\d(?![\d^]))?|[ */(_])*")
-_SPELLINGS = {"℃": "°C", "C": "°C", "oC": "°C", "F": "°F", "°": "degree", "日": "d", "時間": "h", "-": ""}
+_SPELLINGS = {"℃": "°C", "C": "°C", "oC": "°C", "F": "°F", "°": "degree", "-": ""}
 
 
 class UnitError(ValueError):
@@ -74,6 +74,7 @@ def _respell(unit: str) -> str:
     unit = re.sub(r"\b(m(?:\^?\d)?|kg)K\b", lambda both: re.sub(r"m(\d)", r"m^\1", both[1]) + " K", unit)
     unit = re.sub(r"^([^/()]*)/ ?([^/()*]+ [^/()*]+)$", r"\1/(\2)", unit)
     unit = re.sub(r"(?<= )C\b", "°C", unit)
+    unit = re.sub("時間?", "h", unit).replace("日", "d").replace("分", "min").replace("秒", "s")
     return "1" + unit if unit.startswith("/") else _SPELLINGS.get(unit, unit)
 
 

@@ -4,6 +4,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Annotated
 
+from pydantic import Field
+
 from fem_heave.case.fields import File, Form, Table, Text, key
 from fem_heave.errors import InputError
 
@@ -16,14 +18,20 @@ class DataFile(Table):
 
     file: File = key("A CSV, TSV, aligned text or xlsx file.")
     unit: Text | None = key("The unit of the values, where the file states none.", None)
+    units: Annotated[dict[str, str], Form("{COLUMN = unit, …}")] = key("The same, column by column.", {})
+    time_column: Text | None = key("The column that holds the time.", None)
     time_unit: Text | None = key("The unit of elapsed time, where the file states none.", None)
     date_format: Text | None = key('How dates are written, like "%d/%m/%Y".', None)
     missing: Annotated[list[str | float], Form("list")] = key("Codes that mean no reading, like [-9999].", [])
     sheet: Text | None = key("The sheet of a workbook.", None)
     encoding: Text | None = key('The text encoding, like "cp932".', None)
     decimal: Text | None = key('The decimal mark, "." or ",".', None)
+    delimiter: Text | None = key("What separates the cells.", None)
+    header_line: Annotated[int, Field(strict=True, ge=1), Form("whole number")] | None = key(
+        "The line of the header.", None
+    )
 
-    def options(self, *columns: str, also_missing: tuple[str, ...] = ()) -> "ReadOptions":
+    def options(self, *columns: str) -> "ReadOptions":
         """The reader's settings, with `unit` applied to `columns`."""
         from fem_heave.tables import ReadOptions
 
@@ -32,9 +40,12 @@ class DataFile(Table):
             encoding=self.encoding,
             decimal=self.decimal,
             date_format=self.date_format,
-            missing=(*(code if isinstance(code, str) else f"{code:.15g}" for code in self.missing), *also_missing),
+            missing=tuple(code if isinstance(code, str) else f"{code:.15g}" for code in self.missing),
             time_unit=self.time_unit,
-            units=dict.fromkeys(columns, self.unit) if self.unit else {},
+            units=(dict.fromkeys(columns, self.unit) if self.unit else {}) | self.units,
+            delimiter=self.delimiter,
+            header_line=self.header_line,
+            time_column=self.time_column,
         )
 
 

@@ -53,10 +53,10 @@ class ScheduleFile(DataFile):
         from fem_heave.tables import read_series
 
         with refusals_as_mistakes():
-            series = read_series(self.file, self.options(self.column, also_missing=("off", "Off", "OFF")))
+            series = read_series(self.file, self.options(self.column))
             if self.column not in series.names:
                 raise ValueError(f'{self.file} has no column "{self.column}". {suggest(self.column, series.names)}')
-            times, values = series.seconds_since(context.start), series.values(self.column, kind)
+            times, values = series.seconds_since(context.start), series.values(self.column, kind, allow=("off",))
         context.notes += [f"{self.file.name}: {note}" for note in series.skipped]
         rows = zip(times.tolist(), values.tolist(), series.texts(self.column), strict=True)
         return [(time, value) for time, value, text in rows if not math.isnan(value) or respell_choice(text) == "off"]

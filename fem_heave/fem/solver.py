@@ -1,10 +1,12 @@
-"""The sparse direct solver. Every factorisation goes through `factorise`."""
+"""The sparse direct solvers. Every factorisation goes through this module."""
 
+import os
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
-import pymetis
-from scipy.sparse import csc_array, csr_array
+import rslab
+from scipy.sparse import csc_array, csc_matrix
 from scipy.sparse.linalg import splu
 
 from fem_heave.arrays import Array, Index, Mask, Sparse
@@ -16,37 +18,48 @@ class SingularError(ArithmeticError):
     """The matrix has no inverse."""
 
 
-def dissection_order(count: int, cells: Index) -> Index:
-    """The nodes in an order that keeps the factors sparse, when the nodes of each cell are coupled."""
-    size = cells.shape[1]
-    rows, columns = np.repeat(cells, size, axis=1).ravel(), np.tile(cells, size).ravel()
-    apart = rows != columns
-    graph = csr_array((np.ones(apart.sum(), bool), (rows[apart], columns[apart])), shape=(count, count))
-    return np.asarray(pymetis.nested_dissection(pymetis.CSRAdjacency(graph.indptr, graph.indices))[0])
+def _threads() -> int:
+    """Two at most, since more gain little in 2D. OMP_NUM_THREADS=1 asks for one."""
+    return 1 if os.environ.get("OMP_NUM_THREADS") == "1" else min(os.cpu_count() or 1, 2)
 
 
-def factorise(matrix: Sparse, ordered: bool = False) -> Solve:
-    """Factors of a matrix of symmetric pattern that needs no pivoting: diagonally dominant, or quasi-definite.
+class Pattern:
+    """A symmetric pattern in compressed columns, analysed once and then factorised with many sets of values."""
 
-    `ordered` says that its unknowns already stand in a good order.
-    """
-    try:
-        order = "NATURAL" if ordered else "MMD_AT_PLUS_A"
-        factors = splu(csc_array(matrix), permc_spec=order, diag_pivot_thresh=0.0, options={"SymmetricMode": True})
-    except RuntimeError as error:
-        raise SingularError(str(error)) from None
-    solve: Solve = factors.solve
-    return solve
+    def __init__(self, starts: Index, rows: Index) -> None:
+        self._starts, self._rows, size = starts, rows, len(starts) - 1
+        columns = np.repeat(np.arange(size, dtype=rows.dtype), np.diff(starts))
+        self.diagonal = np.flatnonzero(rows == columns)
+        self._lower = rows >= columns
+        self._lower_starts = np.append(0, np.cumsum(np.bincount(columns[self._lower], minlength=size)))
+        self._analyses: dict[bool, Any] = {}
+
+    def factorise(self, values: Array, symmetric: bool) -> Solve:
+        if symmetric not in self._analyses:
+            rows, starts = (self._rows[self._lower], self._lower_starts) if symmetric else (self._rows, self._starts)
+            shape = csc_matrix((np.ones(len(rows)), rows, starts))
+            # The matrices are quasi-definite, so their own diagonal serves as pivots.
+            options = {"path": "ldlt"} if symmetric else {"path": "lu", "matching": False}
+            self._analyses[symmetric] = rslab.analyze(shape, ordering="amf", threads=_threads(), **options)
+        try:
+            solve: Solve = self._analyses[symmetric].factor(values[self._lower] if symmetric else values).solve
+        except RuntimeError as error:
+            raise SingularError(str(error)) from None
+        return solve
 
 
 def factorise_part(matrix: Sparse, free: Mask) -> Solve:
-    """Solves for the `free` unknowns alone; the others come out as zero."""
+    """Solves a diagonally dominant system for its `free` unknowns alone; the others come out as zero."""
     chosen = np.flatnonzero(free)
-    solve_part = factorise(matrix[chosen][:, chosen]) if len(chosen) else np.copy
+    try:
+        part = csc_array(matrix[chosen][:, chosen])
+        factors = splu(part, permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0.0, options={"SymmetricMode": True})
+    except RuntimeError as error:
+        raise SingularError(str(error)) from None
 
     def solve(load: Array) -> Array:
         solution = np.zeros(len(free))
-        solution[chosen] = solve_part(load[chosen])
+        solution[chosen] = factors.solve(load[chosen])
         return solution
 
     return solve

@@ -4,7 +4,6 @@ A jagged row of elements that each expand is not a compatible strain, and its st
 The gradient of a nodal field that rises across the band, times an opening, is compatible.
 """
 
-import os
 from functools import cached_property
 
 import numpy as np
@@ -18,7 +17,7 @@ from fem_heave.fem.smoothing import Smoother
 IDENTITY = np.array([1.0, 1.0, 1.0, 0.0])
 ENGINEERING = np.array([1.0, 1.0, 1.0, 2.0])
 
-_PASSES = int(os.environ.get("PASSES", 6))
+_PASSES = 6
 # In element sizes: how far from the band freezing still counts as the front's.
 _REACH = 4.0
 

@@ -4,17 +4,16 @@ The prestress is far above the soil's own stress. On the jagged edge of the froz
 soft band, so each step's force is carried to a smooth layer just behind that edge.
 """
 
-import os
-
 import numpy as np
 
 from fem_heave.arrays import Array
 from fem_heave.physics.front import IDENTITY, Front, dyad
 
-# The layer's weight against distance from the band, in element sizes.
-_LAYER = (eval(os.environ.get("LAYER", "[1.0, 2.0, 2.5, 3.5]")), [0.0, 1.0, 1.0, 0.0])
+# The layer's weight against distance from the band, in element sizes. Deeper, it misses the necks between pipes;
+# shallower, it feels the jagged edge.
+_LAYER = ([0.3, 1.2, 1.5, 2.5], [0.0, 1.0, 1.0, 0.0])
 # A layer takes at most this many times its own volume's worth in a step; the rest waits for more frozen ground.
-_MOST = float(os.environ.get("MOST", 2.0))
+_MOST = 2.0
 
 
 class Carriers:

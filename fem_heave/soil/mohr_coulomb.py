@@ -30,6 +30,12 @@ def _planes(angle: float) -> Array:
     return np.array([[1, 0, -steep], [1, -steep, 0], [0, 1, -steep], [0, 0, -1], [0, -1, 0], [-1, 0, 0]])
 
 
+def overstress(major: Array, minor: Array, cohesion: float, friction: float) -> Array:
+    """How far principal stresses lie beyond the shear strength; below zero within it."""
+    steep = -_planes(friction)[0, 2]
+    return np.asarray(major - steep * minor - 2 * cohesion * np.sqrt(steep))
+
+
 def no_returns() -> Array:
     return np.zeros((len(_SETS) + 1, _ROWS + 1, 4))
 

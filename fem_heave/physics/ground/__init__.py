@@ -2,6 +2,6 @@
 
 from fem_heave.physics.ground.model import Ground
 from fem_heave.physics.ground.state import GroundState
-from fem_heave.physics.ground.step import Freezing, HeaveStep
+from fem_heave.physics.ground.step import Freezing, HeaveStep, Solution
 
-__all__ = ["Freezing", "Ground", "GroundState", "HeaveStep"]
+__all__ = ["Freezing", "Ground", "GroundState", "HeaveStep", "Solution"]

@@ -1,7 +1,7 @@
 """Solves a step: demand and supply of water agree, the ground is in equilibrium, and no core is in tension."""
 
 import os
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
@@ -11,22 +11,13 @@ from fem_heave.fem.mixed_system import MixedSolve
 from fem_heave.fem.solver import SingularError
 from fem_heave.physics import StepFailure
 from fem_heave.physics.ground.skeleton import Loads, Response
-from fem_heave.physics.ground.step import HeaveStep, Openings
+from fem_heave.physics.ground.step import HeaveStep, Openings, Solution
 from fem_heave.physics.intake import Trial
 
 _TOLERANCE = 3e-3
 _MOST_ITERATIONS = 150
 # Stresses are settled to a share of themselves or of this, whichever is more.
 _SMALL_STRESS = 1e4
-
-
-@dataclass(frozen=True)
-class Solution:
-    moves: Array
-    pressure: Array
-    openings: Openings
-    response: Response
-    trial: Trial
 
 
 def solve_step(step: HeaveStep) -> Solution:

@@ -70,6 +70,8 @@ class Skeleton:
     def linearise(self, moves: Array, pressure: Array, loads: Loads) -> MixedSolve:
         """From unbalanced forces and thirst to the correction of `moves` and `pressure`."""
         ground, tangent = self._ground, np.empty((len(self._bodies), 3, 4, 4))
-        self.respond(moves, pressure, loads, tangent)
+        symmetric = not self.respond(moves, pressure, loads, tangent).yielded.any()
         blocks = ground.grid.laplacians * self._pores.mobility[:, None, None] + self._lumping
-        return ground.system.factorise(ground.weights, tangent, ground.basis, self._porous, self.pressure_free, blocks)
+        return ground.system.factorise(
+            ground.weights, tangent, symmetric, ground.basis, self._porous, self.pressure_free, blocks
+        )

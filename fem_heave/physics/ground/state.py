@@ -40,6 +40,9 @@ class GroundState:
     heat_arrears: Array
     # Forces that a stage of construction has freed, which are released gradually; at quadratic nodes.
     freed_forces: Array
+    # Volumes so far: drawn to the front, released by thaw, come in through outlets, taken up by the soil's
+    # swelling, and moved in all.
+    water: Array
 
     @classmethod
     def at_rest(cls, mesh: Mesh) -> "GroundState":
@@ -65,4 +68,5 @@ class GroundState:
             heaved=np.zeros((elements, 3)),
             heat_arrears=np.zeros(corners),
             freed_forces=moves,
+            water=np.zeros(5),
         )

@@ -40,6 +40,15 @@ class Openings:
     crack: Array  # the volume strain by which each sealed core's cracks widen
 
 
+@dataclass(frozen=True)
+class Solution:
+    moves: Array
+    pressure: Array
+    openings: Openings
+    response: Response
+    trial: Trial
+
+
 class HeaveStep:
     """Sets a step up, turns trial openings into loads, reads the front's stress from a response, and commits."""
 
@@ -167,9 +176,8 @@ class HeaveStep:
         volumes = self.ground.grid.volumes
         return np.asarray(self.pores.core_sums(self.state.crack * volumes) / self.pores.core_sums(volumes))
 
-    def commit(
-        self, moves: Array, pressure: Array, openings: Openings, response: Response, trial: Trial
-    ) -> GroundState:
+    def commit(self, solution: Solution) -> GroundState:
+        moves, pressure, openings, response, trial = vars(solution).values()
         ground, front, state, band = self.ground, self.front, self.state, self.front.elements
         volumes, loads, intake = ground.grid.volumes, self.loads(openings), self.intake(openings.total)
         # A stalled front has no ratio to speak of.
@@ -212,7 +220,15 @@ class HeaveStep:
             ever_passed=np.maximum(state.ever_passed, self.freezing.passed),
             last_front=last_front,
             heaved=heaved,
+            water=state.water + self._water_moved(loads, response),
         )
+
+    def _water_moved(self, loads: Loads, response: Response) -> Array:
+        inflow, swelling = response.thirst[self.pores.drained], response.swelling.sum() * self.ground.coupled
+        gross = max(
+            np.abs(loads.drawn).sum(), np.abs(inflow).sum(), np.abs(response.swelling).sum() * self.ground.coupled
+        )
+        return np.array([(loads.drawn + self.meltwater).sum(), self.meltwater.sum(), inflow.sum(), swelling, gross])
 
     def heat_arrears(self, opening: Array, expected: Array) -> Array:
         """At the front's nodes, the intake's latent heat beyond what the `expected` ξw of each element released."""

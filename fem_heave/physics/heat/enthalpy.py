@@ -11,9 +11,7 @@ from fem_heave.case import Case
 from fem_heave.case.materials import Soil
 
 # Ground counts as frozen, for stiffness and water, once this share of its water is ice.
-import os
-
-FROZEN_SHARE = float(os.environ.get("THETA", 0.5))
+FROZEN_SHARE = 0.5
 _COLDEST, _HOTTEST, _DEEP_FROZEN = -300.0, 2000.0, 30.0
 
 

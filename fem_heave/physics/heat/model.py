@@ -41,7 +41,7 @@ class Heat:
         self._points = grid.points[np.concatenate([np.arange(len(grid.points)), *(n for n, _ in walls.values())])]
         levels, temperatures = np.array(sorted(stage.case.initial.temperature)).T
         self.initial_temperature = np.interp(self._points[:, 1], levels, temperatures)
-        self._sources, links = find_sources(stage)
+        self._sources, self._links = find_sources(stage)
         self._groundwater = Groundwater(stage) if stage.case.has_groundwater_flow else None
 
         # Entries of the conduction matrix, as the node of the row, and the node and material of the column.
@@ -49,7 +49,7 @@ class Heat:
         corners, material = grid.triangles[self._elements], stage.material[self._elements]
         rows, columns = [np.repeat(corners, 3, axis=1).ravel()], [np.tile(corners, 3).ravel()]
         materials, values = [np.repeat(material, 9)], [grid.laplacians[self._elements].ravel()]
-        for link in links:
+        for link in self._links:
             rows += [link.ground, link.ground, link.pipe, link.pipe]
             columns += [link.ground, link.pipe, link.ground, link.pipe]
             materials += [link.material] * 4
@@ -92,10 +92,43 @@ class Heat:
         values[self._elements] = self._at_slots(table, state.coordinate)[self._corner_slots]
         return values.clip(0, 1)
 
+    def in_elements(self, table: Array, state: HeatState) -> Array:
+        """The same, as each element's mean."""
+        grid = self.stage.grid
+        return np.asarray((self.at_corners(table, state) * grid.corner_volumes).sum(axis=1) / grid.volumes).round(12)
+
+    def rows_crossed(self, before: HeatState, after: HeatState) -> float:
+        """How many rows of elements the front crossed, on average along it. Those finer than `mesh.size` count less."""
+        grid = self.stage.grid
+        start, end = (self.at_corners(self.tables.passed, each) for each in (before, after))
+        change, sizes = np.abs(end - start).mean(axis=1), np.maximum(grid.sizes, self.stage.case.mesh.size or 0)
+        steepness = np.linalg.norm(np.einsum("eac,ea->ec", grid.gradients, (start + end) / 2), axis=1)
+        length = np.maximum(steepness, 0.1 * (change > 1e-6) / sizes) @ grid.areas
+        return float((change / sizes) @ grid.areas / (length + 1e-300))
+
     def hardened(self, state: HeatState) -> Array:
         """From 0 to 1 at each node, as it becomes frozen ground."""
         shares = self._soil_share * self._at_slots(self.tables.hardened, state.coordinate).clip(0, 1)
         return self._slots.total(shares)[: len(self.stage.grid.points)].round(9)
+
+    def wall_windows(self, state: HeatState) -> dict[int, Array]:
+        """For each smeared wall, the points at which soil is still unfrozen midway between its pipes."""
+        tables, windows = self.tables, {}
+        freezing_points = np.array(
+            [getattr(each, "freezing_point", 1e3) for each in self.stage.case.materials.values()]
+        )
+        for link in self._links:
+            mean, at_pipe, freezing = (
+                tables.look_up(tables.potential, link.material, coordinate)
+                for coordinate in (
+                    state.coordinate[link.ground],
+                    state.coordinate[link.pipe],
+                    tables.coordinate(freezing_points[link.material]),
+                )
+            )
+            unfrozen = np.maximum(mean, mean + link.midway * (mean - at_pipe)) >= freezing
+            windows[link.group] = self._points[np.unique(link.ground[unfrozen])]
+        return windows
 
     def groundwater_flux(self, state: HeatState) -> Array | None:
         """Darcy's flux in each element, m/s."""

@@ -72,7 +72,7 @@ class HeatEquations:
             ):  # fmt: skip
                 return coordinate
             coordinate = self._newton_step(coordinate, before + gain)
-        raise StepFailure("the temperatures did not converge")
+        raise StepFailure("the temperatures did not converge. Look for extreme constants or badly shaped elements.")
 
     def _newton_step(self, coordinate: Array, supply: Array) -> Array:
         """Stops each node at a change of phase, where its slope no longer holds."""

@@ -25,10 +25,12 @@ class Source:
 class WallLinks:
     """Joins each node of a smeared wall to an extra node that stands for the surface of its pipes."""
 
+    group: int
     ground: Index
     pipe: Index
     material: Index
     shape_factor: Array  # heat flow over the difference of Kirchhoff potential
+    midway: float  # how much warmer than the mean it is midway between pipes, over how much colder at them
 
 
 def wall_nodes(stage: Stage) -> dict[str, tuple[Index, int]]:
@@ -59,9 +61,19 @@ def find_sources(stage: Stage) -> tuple[list[Source], list[WallLinks]]:
             spacing, (on_wall, first) = pipes.wall.spacing, wall_nodes(stage)[pipes.name]
             areas = areas * np.where(np.isin(faces.edges, mirrors), 0.5, 1.0)[:, None]
             # A row of line sinks is colder at its pipes than its mean by q·s·ln(s/πd)/(2πk).
-            shape_factor = 2 * np.pi / spacing / max(np.log(spacing / perimeter), 0.01) * areas.ravel()
+            resistance = max(np.log(spacing / perimeter), 0.01)
+            shape_factor = 2 * np.pi / spacing / resistance * areas.ravel()
             extra = first + np.searchsorted(on_wall, nodes)
-            links.append(WallLinks(nodes, extra, np.repeat(stage.material[faces.elements], 2), shape_factor))
+            links.append(
+                WallLinks(
+                    group,
+                    nodes,
+                    extra,
+                    np.repeat(stage.material[faces.elements], 2),
+                    shape_factor,
+                    np.log(2) / resistance,
+                )
+            )
             nodes, areas = extra, areas * perimeter / spacing
         elif pipes.name not in stage.mesh.pipe_curves:
             # From each chord to its arc.
