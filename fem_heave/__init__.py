@@ -26,6 +26,7 @@ _LAZY = {
     "fit_triaxial_strength": "fem_heave.lab.triaxial_strength",
     "fit_unconfined": "fem_heave.lab.unconfined",
     "load_case": "fem_heave.case",
+    "run": "fem_heave.api",
     "open_results": "fem_heave.results",
 }
 

@@ -1,1 +1,1 @@
-"""."""
+"""The time loop, and what it needs before and after."""

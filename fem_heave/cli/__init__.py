@@ -4,6 +4,7 @@ Command modules import what is heavy inside their functions, so that `--help` st
 """
 
 import io
+import os
 import sys
 
 import typer
@@ -14,6 +15,8 @@ from fem_heave.errors import FemHeaveError, SolverError
 
 def main() -> None:
     """Run the command. Exit status: 0, 2 for bad input, 3 when the solver fails, 130 when interrupted."""
+    # The dense products are small, and BLAS threads that spin on them slow the sparse solver.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")

@@ -6,6 +6,8 @@ import typer
 
 from fem_heave._version import __version__
 from fem_heave.cli import estimate, fit
+from fem_heave.cli.new import new
+from fem_heave.cli.run import run
 from fem_heave.cli.table import table
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
@@ -26,4 +28,6 @@ def _root(
     """Predict frost heave and freezing earth pressure in ground freezing. Start with: fem-heave new"""
 
 
+app.command()(new)
+app.command()(run)
 app.command()(table)

@@ -1,0 +1,55 @@
+"""`run`: the main job."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from fem_heave.cli.common import CaseArgument, JsonOption, SetOption, load_with_overrides, print_json, warn
+
+
+def run(
+    case: CaseArgument,
+    output: Annotated[
+        Path | None, typer.Option("--output", "-o", help="The results folder. Default: CASE-results.")
+    ] = None,
+    overrides: SetOption = None,
+    quiet: Annotated[bool, typer.Option("--quiet", help="Print only warnings and errors.")] = False,
+    no_report: Annotated[bool, typer.Option("--no-report", help="Do not write report.html.")] = False,
+    resume: Annotated[bool, typer.Option("--resume", help="Continue a stopped run, or lengthen one.")] = False,
+    overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace earlier results in the folder.")] = False,
+    as_json: JsonOption = False,
+) -> None:
+    """Solve a case and write its results."""
+    loaded = load_with_overrides(case, overrides)
+    from fem_heave import api
+    from fem_heave.cli.headlines import headlines
+
+    folder = output or Path(f"{case.stem}-results")
+    with progress_bar("Solving", shown=not quiet) as progress:
+        results = api.run(loaded, folder, report=not no_report, resume=resume, overwrite=overwrite, progress=progress)
+    if as_json:
+        print_json(results.summary)
+    elif not quiet:
+        typer.echo("\n".join(headlines(results.summary)))
+        typer.echo(f"\nResults are in {folder}. Open {'' if no_report else 'report.html, or '}fields.pvd in ParaView.")
+    for warning in results.summary["warnings"]:
+        warn(warning["message"])
+
+
+@contextmanager
+def progress_bar(task: str, shown: bool) -> Iterator[Callable[[float], None] | None]:
+    """Gives a function that takes the share done. The bar is on standard error, and only in a terminal."""
+    if not shown:
+        yield None
+        return
+    from rich.console import Console
+    from rich.progress import Progress, TimeElapsedColumn
+
+    console = Console(stderr=True)
+    columns = (*Progress.get_default_columns()[:3], TimeElapsedColumn())
+    with Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as bar:
+        row = bar.add_task("Preparing", total=None)
+        yield lambda done: bar.update(row, description=task, completed=done, total=1.0)

@@ -1,0 +1,117 @@
+"""Writes into a results folder without losing anything.
+
+A journal lists every file before it is written, so that no other file is ever replaced or deleted. A lock on the
+journal keeps a second writer out, and goes with the process however that ends.
+"""
+
+import os
+import re
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Self
+
+from fem_heave.errors import InputError
+
+JOURNAL = ".fem-heave"
+_PARTIAL = ".partial"
+
+
+def file_name(name: str) -> str:
+    """A user's name, made safe as a file name on any system. Different names stay different."""
+    unsafe = r'[\\/:*?"<>|%]|^[. ]|[. ]$|(?i:^(?=(?:con|prn|aux|nul|com\d|lpt\d)(?:\.|$)).)'
+    if sys.getfilesystemencoding().lower() != "utf-8":
+        unsafe += r"|[^\x00-\x7f]"
+    return re.sub(unsafe, lambda found: "".join(f"%{byte:02X}" for byte in found[0].encode()), name)
+
+
+class Folder:
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        try:
+            path.mkdir(parents=True, exist_ok=True)
+            self._journal = (path / JOURNAL).open("a+", encoding="utf-8", errors="surrogateescape", newline="\n")
+        except OSError as error:
+            raise InputError(f"{path}: cannot be written to ({error.strerror}). Choose another folder.") from None
+        try:
+            self._lock()
+        except OSError:
+            self._journal.close()
+            raise InputError(f"{path}: is in use by another run. Wait for it, or choose another folder.") from None
+        self._journal.seek(0)
+        listed = self._journal.read().splitlines()
+        self.written = {name for name in listed if name and (path / name).resolve().is_relative_to(path.resolve())}
+
+    def _lock(self) -> None:
+        if sys.platform == "win32":
+            import msvcrt
+
+            self._journal.seek(0)
+            msvcrt.locking(self._journal.fileno(), msvcrt.LK_NBLCK, 1)
+        else:
+            import fcntl
+
+            fcntl.flock(self._journal, fcntl.LOCK_EX | fcntl.LOCK_NB)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        with suppress(OSError):
+            self._journal.close()
+            if not self.written:
+                (self.path / JOURNAL).unlink()
+
+    def check_free(self, name: str) -> None:
+        """Refuses a name that some other file has taken."""
+        if name not in self.written and os.path.lexists(self.path / name):
+            raise InputError(
+                f"{self.path / name}: was not written by fem-heave, and would be overwritten. "
+                "Move it, or choose another folder."
+            )
+
+    def _claim(self, name: str) -> Path:
+        self.check_free(name)
+        if name not in self.written:
+            self._journal.write(name + "\n")
+            self._journal.flush()
+            self.written.add(name)
+        (self.path / name).parent.mkdir(exist_ok=True)
+        return self.path / name
+
+    @contextmanager
+    def replacing(self, name: str) -> Iterator[Path]:
+        """A path to write to, which takes the place of `name` only once it is whole."""
+        target, partial = self._claim(name), self._claim(_PARTIAL)
+        try:
+            yield partial
+            partial.replace(target)
+        finally:
+            partial.unlink(missing_ok=True)
+
+    def write(self, name: str, content: str | bytes) -> None:
+        with self.replacing(name) as path:
+            path.write_bytes(content.encode() if isinstance(content, str) else content)
+
+    def extend(self, name: str, length: int, text: str) -> int:
+        """Adds to the first `length` bytes of a file, dropping any beyond them. Gives the new length."""
+        with self._claim(name).open("ab", buffering=0) as file:
+            file.truncate(length)
+            content = memoryview(text.encode())
+            try:
+                while content:
+                    content = content[file.write(content) :]
+            except OSError:
+                file.truncate(length)
+                raise
+        return length + len(text.encode())
+
+    def remove(self, *names: str) -> None:
+        """Deletes those of `names` that the journal lists."""
+        for name in self.written.intersection(names):
+            (self.path / name).unlink(missing_ok=True)
+        self.written.difference_update(names)
+        self._journal.truncate(0)
+        self._journal.write("".join(f"{name}\n" for name in sorted(self.written)))
+        self._journal.flush()

@@ -1,0 +1,73 @@
+"""The case as it was run, with copies of the files that it read, so that the results folder stands alone."""
+
+import copy
+import hashlib
+import json
+import os
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import tomli_w
+
+from fem_heave.case import Case
+from fem_heave.case.limits import MESH_FILE_BYTES
+from fem_heave.results.folder import Folder, file_name
+from fem_heave.text import read_bytes
+
+CASE_FILE = "case.toml"
+
+
+def _file_keys(table: Any) -> Iterator[tuple[dict[str, Any], str]]:
+    if isinstance(table, dict):
+        yield from ((table, key) for key in ("file", "deviation") if isinstance(table.get(key), str))
+    for value in table.values() if isinstance(table, dict) else table if isinstance(table, list) else ():
+        yield from _file_keys(value)
+
+
+def _path(case: Case, name: str) -> Path:
+    return case.path.parent / name.replace("\\", "/")
+
+
+def _solved_part(case: Case) -> dict[str, Any]:
+    """Monitoring plays no part in the solution."""
+    return copy.deepcopy({key: value for key, value in case.tables.items() if key != "monitoring"})
+
+
+def input_files(case: Case) -> list[Path]:
+    return [case.path, *(_path(case, table[key]) for table, key in _file_keys(case.tables))]
+
+
+def store_case(folder: Folder, case: Case) -> None:
+    tables, copies = _solved_part(case), dict[Path, str]()
+    for table, key in _file_keys(tables):
+        source = _path(case, table[key])
+        if source.resolve().parent == (folder.path / "inputs").resolve():
+            copies[source] = f"inputs/{source.name}"
+        elif source not in copies:
+            copies[source] = f"inputs/{len(copies) + 1}-{file_name(source.name)}"
+            folder.write(copies[source], read_bytes(source, MESH_FILE_BYTES))
+        table[key] = copies[source]
+    # Monitoring files are not copied: they grow, and a later comparison should see the new readings.
+    if monitoring := copy.deepcopy(case.tables.get("monitoring")):
+        tables["monitoring"] = monitoring
+        for table, key in _file_keys(monitoring):
+            source = _path(case, table[key]).resolve()
+            same_drive = source.drive == folder.path.resolve().drive
+            table[key] = Path(os.path.relpath(source, folder.path.resolve()) if same_drive else source).as_posix()
+    folder.write(CASE_FILE, case.text if case.text is not None and tables == case.tables else tomli_w.dumps(tables))
+
+
+def fingerprints(case: Case) -> dict[str, str]:
+    """For each table, a digest of all in it that decides the solution, the duration apart."""
+    tables = _solved_part(case)
+    del tables["analysis"]["duration"]
+    tables.pop("title", None)
+    for table, key in _file_keys(tables):
+        table[key] = hashlib.sha256(read_bytes(_path(case, table[key]), MESH_FILE_BYTES)).hexdigest()
+    # Materials are numbered in the order given.
+    tables["materials"] = list(tables["materials"].items())
+    return {
+        name: hashlib.sha256(json.dumps(table, sort_keys=True, default=str).encode()).hexdigest()
+        for name, table in tables.items()
+    }
