@@ -1,0 +1,1 @@
+"""Many runs of one case: studies and back-analysis."""
