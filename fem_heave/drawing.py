@@ -66,16 +66,39 @@ def plain_log_ticks(axis: Any) -> None:
     axis.set_minor_formatter(NullFormatter())
 
 
+def check_picture(path: Path, option: str) -> None:
+    """Refuses a name that is no picture's, or that a file of the user's has. `option` is where the name was given."""
+    if path.suffix.lower() not in _SIGNATURE_KEYS:
+        raise InputError(f"{path}: {option}: is not the name of a picture. End it with .png, .svg or .pdf.")
+    with _writing(path, option):
+        if path.exists() and not (path.is_file() and _SIGNATURE.encode() in path.read_bytes()):
+            raise InputError(f"{path}: {option}: exists, and fem-heave did not draw it. Give {option} another name.")
+
+
+def save_picture(figure: Any, path: Path, option: str) -> None:
+    """Only a picture that fem-heave drew is ever replaced."""
+    check_picture(path, option)
+    picture, suffix = io.BytesIO(), path.suffix.lower()
+    figure.savefig(picture, format=suffix[1:], metadata={_SIGNATURE_KEYS[suffix]: _SIGNATURE})
+    with _writing(path, option):
+        path.write_bytes(picture.getvalue())
+
+
+@contextmanager
+def _writing(path: Path, option: str) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise InputError(
+            f"{path}: {option}: cannot be written ({error.strerror}). Give {option} another place."
+        ) from None
+
+
 @contextmanager
 def plot_file(path: str | Path, title: str, panels: int = 1) -> Iterator[list[Any]]:
-    """Axes side by side, saved to `path` on leaving. Only a picture that fem-heave drew is ever replaced."""
+    """Axes side by side, saved to `path` on leaving."""
     from matplotlib.figure import Figure
 
-    path = Path(path)
-    suffix = path.suffix.lower()
-    if suffix not in _SIGNATURE_KEYS:
-        raise InputError(f"{path}: --plot: is not the name of a picture. End it with .png, .svg or .pdf.")
-    picture = io.BytesIO()
     with style():
         figure = Figure(figsize=(2.4 + 4.2 * panels, 4.4))
         figure.suptitle(title.encode(errors="replace").decode())
@@ -84,10 +107,4 @@ def plot_file(path: str | Path, title: str, panels: int = 1) -> Iterator[list[An
         for each in axes:
             if each.get_legend_handles_labels()[0]:
                 each.legend(fontsize=8)
-        figure.savefig(picture, format=suffix[1:], metadata={_SIGNATURE_KEYS[suffix]: _SIGNATURE})
-    try:
-        if path.exists() and not (path.is_file() and _SIGNATURE.encode() in path.read_bytes()):
-            raise InputError(f"{path}: --plot: exists, and fem-heave did not draw it. Give --plot another name.")
-        path.write_bytes(picture.getvalue())
-    except OSError as error:
-        raise InputError(f"{path}: --plot: cannot be written ({error.strerror}). Give --plot another place.") from None
+        save_picture(figure, Path(path), "--plot")

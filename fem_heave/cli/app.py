@@ -6,6 +6,8 @@ import typer
 
 from fem_heave._version import __version__
 from fem_heave.cli import estimate, fit
+from fem_heave.cli.check import check
+from fem_heave.cli.compare import compare
 from fem_heave.cli.new import new
 from fem_heave.cli.run import run
 from fem_heave.cli.table import table
@@ -29,5 +31,7 @@ def _root(
 
 
 app.command()(new)
+app.command()(check)
 app.command()(run)
+app.command()(compare)
 app.command()(table)

@@ -1,0 +1,51 @@
+"""Edge conditions and schedules, in words."""
+
+import math
+from collections.abc import Mapping
+
+from fem_heave.case import Case
+from fem_heave.case.schedule import Schedule
+from fem_heave.report.words import Words, amount, number
+from fem_heave.units import DAY
+
+_MOST_POINTS_LISTED = 8
+
+
+def schedule_range(schedule: Schedule, unit: str, say: Words) -> str:
+    if not (levels := schedule.levels):
+        return say("schedule_off")
+    low, high = min(levels), max(levels)
+    text = amount(low, unit) if low == high else say("range", low=number(low), high=amount(high, unit))
+    return text if low == high and len(levels) == len(schedule.values) else say("schedule", levels=text)
+
+
+def schedule_points(schedule: Schedule, unit: str, say: Words) -> str:
+    if not 1 < len(schedule.times) <= _MOST_POINTS_LISTED:
+        return schedule_range(schedule, unit, say)
+    return " → ".join(
+        f"{say('schedule_off') if math.isnan(value) else amount(value, unit)} ({say.day(time / DAY)})"
+        for time, value in zip(schedule.times, schedule.values, strict=True)
+    )
+
+
+def edge_conditions(case: Case, name: str, held: Mapping[str, str], say: Words) -> tuple[str, str, str]:
+    """Support, water and heat; empty where the method has no use for one. `held` is the edge's entry in the summary."""
+    given, heat = case.boundary(name), say("edge_insulated")
+    if given.temperature:
+        heat = schedule_range(given.temperature, "°C", say)
+        heat = say("edge_film", temperature=heat, film=amount(given.film, "W/(m² K)")) if given.film else heat
+    elif given.heat_flux:
+        heat = say("edge_flux", flux=schedule_range(given.heat_flux, "W/m²", say))
+    if given.head is not None:
+        water = say("edge_head", head=given.head)
+    elif case.mechanical:
+        # A lining passes no water, whatever its edge says.
+        water = say.term("sealed" if name.endswith(".inside") else held["water"])
+    else:
+        water = say.term("sealed") if case.has_groundwater_flow else ""
+    return say.term(held["support"]) if case.mechanical else "", water, heat
+
+
+def edge_label(case: Case, name: str, held: Mapping[str, str], say: Words) -> str:
+    parts = [say("edge_symmetry")] if name in case.symmetry_sides else edge_conditions(case, name, held, say)
+    return f"{say.term(name)}: {say.listed(filter(None, parts))}"

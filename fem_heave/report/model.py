@@ -1,0 +1,161 @@
+"""Draws the model: materials, mesh, works, instruments, edge conditions and the frozen zone."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from itertools import cycle
+from typing import Any
+
+import numpy as np
+from matplotlib.collections import LineCollection, PolyCollection
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.patches import Circle, Patch, Polygon
+
+from fem_heave.arrays import Array, Index, Mask
+from fem_heave.case import Case
+from fem_heave.case.materials import Soil
+from fem_heave.case.shapes import Outline
+from fem_heave.fem.grid import Grid
+from fem_heave.mesh.model import NONE, Mesh
+from fem_heave.mesh.stage import stages
+from fem_heave.report.blocks import Key
+from fem_heave.report.edges import edge_label
+from fem_heave.report.window import near_window, show_window
+from fem_heave.report.words import Words
+from fem_heave.units import DAY
+
+_SOILS = ("#dcc7a1", "#f6efcf", "#c4cfae", "#e3bfb4", "#cfc3d9", "#bba588")
+_SOLIDS = ("#8d949b", "#b9bec4", "#676d73")
+_EDGES = ("#009e73", "#000000", "#e69f00", "#cc79a7", "#d55e00", "#882255", "#999933")
+_ZONE, _PIPES, _DRAINS, _PROBES, _SECTIONS, _WORKS = "#56b4e9a0", "#08306b", "#009e73", "#b3300b", "#5e3c99", "#333333"
+_DASHED, _DOTTED = (4.0, 2.0), (1.0, 1.5)
+
+
+@dataclass(frozen=True)
+class Model:
+    """The section at the start. `edges` has each edge's conditions, and `lines` its segments where they are known."""
+
+    case: Case
+    grid: Grid
+    material: Index
+    zone: Mask
+    extent: dict[str, Any] | None
+    edges: Mapping[str, Mapping[str, str]]
+    lines: Mapping[str, Array]
+
+    @property
+    def bounds(self) -> Array:
+        return np.array([self.grid.points.min(axis=0), self.grid.points.max(axis=0)])
+
+    @property
+    def window(self) -> Array:
+        return near_window(self.case, self.bounds, self.extent)
+
+
+def model_of_mesh(case: Case, mesh: Mesh, swept: Array, extent: dict[str, Any] | None) -> Model:
+    """Before a run, with the range through which each element is expected to freeze or thaw."""
+    every = stages(case, mesh)
+    edges = {edge.name: edge for stage in reversed(every) for edge in stage.edges}
+    return Model(
+        case,
+        mesh.grid,
+        every[0].material,
+        swept >= max(swept.max() / 2, 1e-3),
+        extent,
+        {name: {"support": e.support, "water": "drained" if e.drained else "sealed"} for name, e in edges.items()},
+        {name: mesh.grid.points[edge.faces.nodes] for name, edge in edges.items()},
+    )
+
+
+def draw_model(axes: Any, model: Model, say: Words, zone_label: str, near: bool) -> list[Key]:
+    """Gives the legend. Names are written only in the `near` view, where there is room."""
+    case, corners = model.case, model.grid.points[model.grid.triangles]
+    soils, solids = cycle(_SOILS), cycle(_SOLIDS)
+    colours = np.array([next(soils if isinstance(each, Soil) else solids) for each in case.materials.values()])
+    present = model.material != NONE
+    fills = colours[model.material[present]]
+    axes.add_collection(PolyCollection(corners[present], fc=fills, ec="#00000040", lw=0.2, rasterized=True))
+    keys = [Key(name, str(colours[n]), "area") for n, name in enumerate(case.materials) if n in model.material]
+    if model.zone.any():
+        axes.add_collection(PolyCollection(corners[model.zone], fc=_ZONE, ec="none", rasterized=True))
+        keys.append(Key(zone_label, _ZONE, "area"))
+    keys += _draw_works(axes, model, say, near) + _draw_instruments(axes, case, say, near)
+    for (name, segments), colour in zip(model.lines.items(), cycle(_EDGES)):
+        axes.add_collection(LineCollection(list(segments), colors=colour, lw=1.8 if near else 1.4, capstyle="round"))
+        keys.append(Key(edge_label(case, name, model.edges[name], say), colour))
+    show_window(axes, model.window if near else model.bounds, case, say, margin=0.015)
+    return keys
+
+
+def _name(axes: Any, name: str, at: Any, colour: str, below: bool = False) -> None:
+    """A halo in paths would take the text's font from this machine, so the name stands on a pale box."""
+    box = {"boxstyle": "square,pad=0.1", "fc": "#ffffffb0", "ec": "none"}
+    offset = (4, -10 if below else 4)
+    axes.annotate(name, at, offset, textcoords="offset points", color=colour, size=8, bbox=box).set_in_layout(False)
+
+
+def _trace(axes: Any, outline: Outline, dashes: tuple[float, ...]) -> None:
+    look: dict[str, Any] = {"fill": False, "ec": _WORKS, "lw": 1.0, "ls": (0, dashes), "zorder": 3}
+    axes.add_patch(
+        Circle(outline.points[0], outline.radius, **look) if outline.radius else Polygon(outline.points, **look)
+    )
+
+
+def _draw_works(axes: Any, model: Model, say: Words, named: bool) -> list[Key]:
+    case, keys = model.case, []
+    for region in case.regions:
+        if region.excavate is not None and region.shapes:
+            _trace(axes, region.outline, _DOTTED)
+            keys.append(
+                Key(say("key_dug", name=region.name, day=say.day(region.excavate / DAY)), _WORKS, dashes=_DOTTED)
+            )
+    for structure in (each for each in case.structures if each.shapes):
+        if structure.install:
+            _trace(axes, structure.outline, _DASHED)
+            label = say("key_built", name=structure.name, day=say.day(structure.install / DAY))
+            keys.append(Key(label, _WORKS, dashes=_DASHED))
+        if named:
+            _name(axes, structure.name, structure.outline.bounds.clip(*model.bounds).mean(axis=0), _WORKS)
+    for pipes in case.pipes:
+        centres = pipes.centres[(pipes.centres == pipes.centres.clip(*model.bounds)).all(axis=1)]
+        places = np.array([pipes.wall.start, pipes.wall.end]) if pipes.wall else centres
+        axes.plot(*places.T, "-" if pipes.wall else "o", color=_PIPES, ms=3 if named else 1.2, lw=2 if named else 1)
+        if named and len(places):
+            _name(axes, pipes.name, places.mean(axis=0) if pipes.wall else places[places[:, 1].argmax()], _PIPES)
+    if case.pipes:
+        keys.append(Key(say("key_pipes"), _PIPES, "line" if all(each.wall for each in case.pipes) else "dot"))
+    return keys
+
+
+def _draw_instruments(axes: Any, case: Case, say: Words, named: bool) -> list[Key]:
+    keys = [Key(say("key_sections"), _SECTIONS, dashes=_DASHED)] if case.sections else []
+    for section in case.sections:
+        axes.plot(*np.transpose([section.start, section.end]), color=_SECTIONS, lw=1, dashes=_DASHED)
+        if named:
+            _name(axes, section.name, section.start, _SECTIONS)
+    for label, colour, points in (("key_drains", _DRAINS, case.drains), ("key_probes", _PROBES, case.probes)):
+        keys += [Key(say(label), colour, "dot")] if points else []
+        for each in points:
+            axes.plot(*each.at, "o", color=colour, ms=4.5 if named else 3, mec="white", mew=0.5, zorder=4)
+            if named:
+                _name(axes, each.name, each.at, colour, below=True)
+    return keys
+
+
+def model_figure(model: Model) -> Figure:
+    """Both views with their legend, for `check`. Make and save it inside `drawing.style`."""
+    say, figure = Words(), Figure(figsize=(13, 6.6))
+    figure.suptitle(model.case.title, size=12)
+    for axes, near in zip(figure.subplots(1, 2), (False, True), strict=True):
+        keys = draw_model(axes, model, say, say("zone_expected"), near)
+        axes.set_title(say("model_near" if near else "model_whole"))
+    handles = [
+        Patch(fc=key.colour)
+        if key.shape == "area"
+        else Line2D([], [], color=key.colour, marker="o", ls="")
+        if key.shape == "dot"
+        else Line2D([], [], color=key.colour, ls=(0, key.dashes))
+        for key in keys
+    ]
+    figure.legend(handles, [key.label for key in keys], loc="outside lower center", ncols=4, frameon=False)
+    return figure

@@ -1,0 +1,37 @@
+"""The part of the section that a picture shows, as [[least x, least y], [greatest x, greatest y]]."""
+
+from typing import Any
+
+import numpy as np
+
+from fem_heave.arrays import Array
+from fem_heave.case import Case
+from fem_heave.report.words import Words
+
+_ASPECT = 1.35
+
+
+def near_window(case: Case, bounds: Array, extent: dict[str, Any] | None) -> Array:
+    """Round the frozen ground and the works, with the surface if it is near."""
+    parts = [np.column_stack([extent["x"], extent["y"]])] if extent else []
+    parts += [pipes.centres for pipes in case.pipes]
+    parts += [each.outline.bounds for each in case.structures if each.shapes]
+    parts += [each.outline.bounds for each in case.regions if each.shapes and each.excavate is not None]
+    points = np.vstack([np.empty((0, 2)), *parts]).clip(*bounds)
+    if not len(points) or not (reach := np.ptp(points, axis=0).max()):
+        return bounds
+    low, high = points.min(axis=0) - 0.15 * reach, points.max(axis=0) + 0.15 * reach
+    if case.mechanical and bounds[1, 1] - high[1] < 0.5 * reach:
+        high[1] = bounds[1, 1]
+    low, high = low.clip(*bounds), high.clip(*bounds)
+    width, height = high - low
+    size = np.minimum([max(width, _ASPECT * height), max(height, width / 2.5)], bounds[1] - bounds[0])
+    start = ((low + high - size) / 2).clip(bounds[0], bounds[1] - size)
+    return np.array([start, start + size])
+
+
+def show_window(axes: Any, window: Array, case: Case, say: Words, margin: float = 0.0) -> None:
+    low, high = window + margin * np.ptp(window, axis=0).max() * np.array([[-1], [1]])
+    axes.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), aspect="equal")
+    axes.set(xlabel=say("radius_axis") if case.axisymmetric else "x (m)", ylabel="y (m)")
+    axes.grid(False)

@@ -1,0 +1,74 @@
+"""The report's wording and numbers, in each language."""
+
+import math
+import tomllib
+from collections.abc import Iterable
+from functools import cache
+from importlib.resources import files
+from typing import Any
+
+from fem_heave.errors import InputError, suggest
+
+LANGUAGES = ("en", "ja")
+NO_VALUE = "–"
+
+
+@cache
+def catalogue() -> dict[str, Any]:
+    return tomllib.loads(files("fem_heave.report").joinpath("words.toml").read_text(encoding="utf-8"))
+
+
+def number(value: float | None, digits: int = 3) -> str:
+    """To so many significant digits, but with every digit before the point."""
+    if value is None or not math.isfinite(value):
+        return NO_VALUE
+    large = 10 ** (digits - 1) <= abs(value) < 1e9
+    return (f"{value:,.0f}" if large else f"{value + 0.0:.{digits}g}").replace("-", "−")
+
+
+def amount(value: float | None, unit: str, digits: int = 3) -> str:
+    text = number(value, digits)
+    return text if text == NO_VALUE or not unit else f"{text}\u00a0{unit}"
+
+
+def point(x: float, y: float) -> str:
+    return f"({number(round(x, 4), 4)},\u00a0{number(round(y, 4), 4)})"
+
+
+class Words:
+    """Called with a key of `words.toml` and the values that its text takes."""
+
+    def __init__(self, lang: str = "en") -> None:
+        if lang not in LANGUAGES:
+            raise InputError(f'--lang: "{lang}" is not a language of the report. {suggest(str(lang), LANGUAGES)}')
+        self.lang, self._column = lang, LANGUAGES.index(lang)
+
+    def __call__(self, key: str, /, **values: Any) -> str:
+        texts = {name: number(value) if isinstance(value, float) else value for name, value in values.items()}
+        return str(catalogue()["text"][key][self._column].format(**texts))
+
+    def term(self, word: str) -> str:
+        """A word of the case file or the results. One that has no entry stands as it is."""
+        return str(catalogue()["terms"][word][self._column]) if word in catalogue()["terms"] else word
+
+    def header(self, keys: str) -> list[str]:
+        return [self(key) for key in keys.split()]
+
+    def day(self, day: float | None) -> str:
+        return NO_VALUE if day is None else self("day", day=number(day, 3 if day < 100 else 4))
+
+    def listed(self, items: Iterable[str]) -> str:
+        return self("comma").join(items)
+
+    def warning(self, notice: dict[str, Any]) -> str:
+        """In English if the code, or a value that its translation takes, is not known."""
+        if self.lang == "en":
+            return str(notice["message"])
+        try:
+            values = {
+                name: self.term(value) if name in ("side", "limit", "balance", "method") else value
+                for name, value in notice["values"].items()
+            }
+            return str(catalogue()["warnings"][self.lang][notice["code"]].format(**values))
+        except (KeyError, ValueError, TypeError):
+            return str(notice["message"])
