@@ -8,6 +8,7 @@ import numpy as np
 from fem_heave.arrays import Array, Mask
 from fem_heave.case.limits import MOST_PIPES, MOST_STEPS
 from fem_heave.case.materials import Soil, Solid
+from fem_heave.case.monitoring import monitoring_mistakes
 from fem_heave.case.schema import SIDES, Case
 from fem_heave.case.shapes import Outline
 from fem_heave.units import DAY
@@ -18,6 +19,7 @@ def inconsistencies(case: Case) -> Iterator[str]:
     yield from _repeated_names(case)
     yield from _missing_constants(case)
     yield from _idle_keys(case)
+    yield from monitoring_mistakes(case)
     if case.mesh.file:
         yield from _geometry_beside_mesh_file(case)
     elif case.domain is None or not case.layers:

@@ -8,6 +8,7 @@ from pydantic import Field, PrivateAttr, model_validator
 from fem_heave.case.fields import Date, Duration, File, Flag, Form, Name, Ratio, Size, Table, Text, key, one_of, within
 from fem_heave.case.limits import MOST_ENTRIES, MOST_OUTPUTS, MOST_STEPS
 from fem_heave.case.materials import Material, Soil
+from fem_heave.case.monitoring import Monitoring
 from fem_heave.case.pipes import Drain, Pipes
 from fem_heave.case.schedule import Schedule
 from fem_heave.case.shapes import Rectangle
@@ -77,6 +78,7 @@ class Case(Table):
     structures: Annotated[list[Structure], _FEW] = []
     probes: Annotated[list[Probe], _FEW] = []
     sections: Annotated[list[Section], _FEW] = []
+    monitoring: Annotated[list[Monitoring], _FEW] = []
 
     _path: Path = PrivateAttr()
     _text: str | None = PrivateAttr(None)

@@ -1,0 +1,7 @@
+"""Results against the site's instruments. It reads a results folder, and never solves."""
+
+from fem_heave.monitoring.comparison import Comparison, Sensor, compare
+from fem_heave.monitoring.levels import Level
+from fem_heave.monitoring.misgivings import Misgiving
+
+__all__ = ["Comparison", "Level", "Misgiving", "Sensor", "compare"]

@@ -1,0 +1,102 @@
+"""Which readings can be compared, and reasons to doubt a comparison."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from fem_heave.arrays import Array, Mask
+from fem_heave.case import Case
+from fem_heave.case.monitoring import PORE_PRESSURE, TEMPERATURE
+from fem_heave.monitoring.prediction import Course, Record
+from fem_heave.monitoring.readings import Instrument
+
+MESSAGES = {
+    "unread": "{sensor}: has no readings yet.",
+    "outside": "{sensor}: {count} of {total} readings lie outside the run, days 0 to {end:g}, and are not compared.",
+    "unmodelled": "{sensor}: the model has no value for {count} of {total} readings, which are not compared. The place "
+    "is dug out, not yet built or beyond the section, or the baseline is after the run.",
+    "frozen": "{sensor}: {count} of {total} readings are not compared: the ground there is frozen in the model, and "
+    "has no pore pressure.",
+    "sparse": "{sensor}: outputs are too far apart to interpolate well, which may move predictions by {error:.2g} "
+    "{unit}. Run again with a shorter analysis.output_every.",
+    "two_outputs": "{sensor}: predictions lie on a straight line between the run's only two outputs. Run again with a "
+    "shorter analysis.output_every.",
+    "offset": "{sensor}: reads {reading:.4g} {unit} on day {day:g}, where the model's change is {predicted:.4g} "
+    "{unit}. If it does not count from zero on day 0, give baseline; if it does, set zeroed = true.",
+    "sign": "{sensor}: moves against the prediction. If it counts the other way from the model, change its sign.",
+    "toe": "{sensor}: always reads zero at depth {depth:g} m, where the model moves {moves:.2g} mm. If the survey "
+    "takes that depth as still, set fixed_depth.",
+    "levels_shifted": "{sensor}: its levels allow for the {zero:.3g} {unit} that the model gives before the baseline.",
+    "incomplete": "The run has not finished: it stops on day {day:g}.",
+    "changed": "{path} differs from the run in {tables}. Predictions and limits are those of the run.",
+}
+
+
+@dataclass(frozen=True)
+class Misgiving:
+    """`code` and `values` let a report say it in another language."""
+
+    code: str
+    values: dict[str, Any] = field(default_factory=dict)
+
+    @property
+    def message(self) -> str:
+        return MESSAGES[self.code].format(**self.values)
+
+
+def comparable(instrument: Instrument, course: Course, record: Record, case: Case) -> tuple[Mask, list[Misgiving]]:
+    """The readings that have a prediction, and why the others have none."""
+    days = instrument.days
+    outside = ~course.covers(days)
+    unmodelled = np.isnan(course.at(days, instrument.depths)) & ~outside
+    frozen = np.zeros(len(days), bool)
+    if instrument.measure is PORE_PRESSURE:
+        temperature = record.history[f"{instrument.target.place}.temperature_C"]
+        cold = temperature <= max(soil.freezing_point for soil in case.soils.values()) + 0.5
+        dry = (record.history[instrument.target.column] == 0) & cold & (course.days > 0)
+        before, after, _ = course.between(days)
+        frozen = (dry[before] | dry[after]) & ~outside & ~unmodelled
+    facts = {"sensor": instrument.name, "total": len(days), "end": float(course.days[-1])}
+    reasons = {"outside": outside, "unmodelled": unmodelled, "frozen": frozen}
+    found = [Misgiving(code, {**facts, "count": int(left.sum())}) for code, left in reasons.items() if left.any()]
+    return ~(outside | unmodelled | frozen), found if len(days) else [Misgiving("unread", facts)]
+
+
+def sparse_outputs(instrument: Instrument, course: Course) -> Iterator[Misgiving]:
+    """Interpolation matters once it is a fair part of the misfit. `instrument` holds comparable readings only."""
+    facts = {"sensor": instrument.name, "unit": "K" if instrument.measure is TEMPERATURE else instrument.measure.unit}
+    error = course.interpolation_error(instrument.days, instrument.depths)
+    misses = course.at(instrument.days, instrument.depths) - instrument.values
+    if np.isinf(error).any():
+        yield Misgiving("two_outputs", facts)
+    elif rms(error) > 0.3 * rms(misses) and error.max() > 0.01 * (np.nanmax(course.values) - np.nanmin(course.values)):
+        yield Misgiving("sparse", {**facts, "error": float(error.max())})
+
+
+def wrong_reference(instrument: Instrument, course: Course) -> Iterator[Misgiving]:
+    """Signs that readings and model count from different zeros, or different ways."""
+    if instrument.measure is TEMPERATURE:
+        return
+    facts = {"sensor": instrument.name, "unit": instrument.measure.unit}
+    read, predicted, depths = instrument.values, course.at(instrument.days, instrument.depths), instrument.depths
+    first = instrument.days == instrument.days[0]
+    # A misfit that grows with the job is the model's. One that is there from the first reading is the zero's.
+    start = rms(read[first] - predicted[first])
+    early = rms(predicted[first]) <= 0.25 * np.nanmax(np.abs(course.values))
+    if not instrument.zeroed and start > (0.5 if early else 2) * max(np.ptp(read), np.nanmax(np.abs(course.values))):
+        row = int(np.abs(read[first]).argmax())
+        figures = {"day": instrument.days[0], "reading": read[row], "predicted": predicted[row]}
+        yield Misgiving("offset", facts | {name: float(value) for name, value in figures.items()})
+    elif len(read) > 2 and read @ predicted < -0.8 * np.linalg.norm(read) * np.linalg.norm(predicted):
+        yield Misgiving("sign", facts)
+    if depths is not None and instrument.given.fixed_depth is None:
+        for end in (depths.min(), depths.max()):
+            moves = float(np.abs(predicted[depths == end]).max())
+            if not read[depths == end].any() and moves > 0.05 * np.abs(predicted).max():
+                yield Misgiving("toe", {**facts, "depth": float(end), "moves": moves})
+
+
+def rms(values: Array) -> float:
+    return float(np.sqrt(np.mean(values**2))) if len(values) else np.nan

@@ -1,0 +1,122 @@
+"""What a run predicts for an instrument."""
+
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+
+from fem_heave.arrays import Array, Index
+from fem_heave.monitoring.readings import Instrument
+
+# Results are written to ten digits, and a reading this close to an output is at it.
+_SAME_TIME = 1e-8
+
+
+class Record(Protocol):
+    """A results folder, or the same tables in memory."""
+
+    @property
+    def history(self) -> dict[str, Array]: ...
+
+    def profile(self, kind: str, name: str) -> dict[str, Array]: ...
+
+
+@dataclass(frozen=True)
+class Course:
+    """The model's values: a row for each of `days`, and a column for each of `depths`, or else one column."""
+
+    days: Array
+    values: Array
+    depths: Array | None
+    zero: Array  # the model at the baseline, already taken off `values`
+
+    def covers(self, days: Array) -> Array:
+        return np.asarray((days >= 0) & (days <= self.days[-1] * (1 + _SAME_TIME)))
+
+    def between(self, days: Array) -> tuple[Index, Index, Array]:
+        """The rows on either side of each day, and how far it is from the first to the second."""
+        place = np.interp(days, self.days, np.arange(len(self.days)))
+        place = np.where(np.abs(place - place.round()) < _SAME_TIME * len(self.days), place.round(), place)
+        return np.floor(place).astype(int), np.ceil(place).astype(int), place % 1
+
+    def columns(self, days: Array, depths: Array | None) -> Index:
+        return np.zeros(len(days), int) if depths is None or self.depths is None else self.depths.searchsorted(depths)
+
+    def at(self, days: Array, depths: Array | None = None) -> Array:
+        """Linear in time. NaN outside the run, and where the model has nothing."""
+        (before, after, share), columns = self.between(days), self.columns(days, depths)
+        mixed = (1 - share) * self.values[before, columns] + share * self.values[after, columns]
+        return np.where(self.covers(days), mixed, np.nan)
+
+    def interpolation_error(self, days: Array, depths: Array | None = None) -> Array:
+        """½ f″ (t − t0)(t1 − t), with f″ from the rows around. Infinite if there are too few to tell."""
+        (before, after, share), columns = self.between(days), self.columns(days, depths)
+        if len(self.days) < 3:
+            return np.where(share > 0, np.inf, 0.0)
+        slopes = np.diff(self.values, axis=0) / np.diff(self.days)[:, None]
+        bends = np.abs(np.diff(slopes, axis=0)) / (self.days[2:] - self.days[:-2])[:, None]
+        bends = np.pad(np.nan_to_num(bends), ((1, 1), (0, 0)), "edge")
+        bend = (bends[before, columns] + bends[after, columns]) / 2
+        return np.asarray(bend * share * (1 - share) * (self.days[after] - self.days[before]) ** 2)
+
+
+def predict(instrument: Instrument, record: Record) -> Course:
+    target, days = instrument.target, record.history["time_d"]
+    depths = None if instrument.depths is None else np.unique(instrument.depths)
+    if depths is not None or target.quantity.local:
+        profiles = _by_time(record.profile(target.table, target.place), days)
+        if depths is None:
+            values = np.array([[_at_station(instrument, profile)] for profile in profiles])
+        else:
+            values = np.array([_down_line(instrument, profile, depths) for profile in profiles])
+    elif target.column in record.history:
+        values = record.history[target.column][:, None]
+    else:
+        raise instrument.refusal(f'the run has no result "{target.column}". Choose another target.')
+    whole = Course(days, values, depths, np.zeros(values.shape[1]))
+    # Nothing moves in the model before day 0.
+    if instrument.baseline_day is None or instrument.baseline_day <= 0:
+        return whole
+    zero = whole.at(np.full(values.shape[1], instrument.baseline_day), depths)
+    if target.table == "structures" and not np.isfinite(values[days <= instrument.baseline_day]).any():
+        zero = whole.zero  # not yet built; it will start unstressed and unmoved
+    return Course(days, values - zero, depths, zero)
+
+
+def _by_time(table: dict[str, Array], days: Array) -> list[dict[str, Array]]:
+    starts = np.searchsorted(table["time_d"], days[1:] * (1 - _SAME_TIME))
+    parts = {name: np.split(column, starts) for name, column in table.items()}
+    return [{name: parts[name][row] for name in table} for row in range(len(days))]
+
+
+def _down_line(instrument: Instrument, profile: dict[str, Array], depths: Array) -> Array:
+    distance, values = profile["distance_m"], profile[instrument.target.quantity.column]
+    reach = distance[-1] * (1 + 1e-6)
+    along = np.where((depths >= 0) & (depths <= reach), np.interp(depths, distance, values), np.nan)
+    if (fixed := instrument.given.fixed_depth) is None:
+        return along
+    if fixed > reach:
+        raise instrument.refusal(f"fixed_depth is beyond the section, which is {reach:.4g} m long. Lengthen it.")
+    return np.asarray(along - np.interp(fixed, distance, values))
+
+
+def _at_station(instrument: Instrument, profile: dict[str, Array]) -> float:
+    """The value at the nearest point of the line through the stations."""
+    assert instrument.given.at
+    points, values = profile["x_m"] + 1j * profile["y_m"], profile[instrument.target.quantity.column]
+    if not len(points):
+        return np.nan
+    own = np.arange(len(points))
+    following = np.where(np.append(np.diff(profile["line"]) == 0, False), own + 1, own)
+    steps, offsets = points[following] - points, complex(*instrument.given.at) - points
+    shares = ((offsets * steps.conj()).real / np.maximum(np.abs(steps) ** 2, 1e-30)).clip(0, 1)
+    gaps = np.abs(offsets - shares * steps)
+    near = int(gaps.argmin())
+    # A structure's stations are on its outer face, and an instrument may be on the inner one.
+    spacing = np.abs(steps[max(near - 1, 0) : near + 1]).max()
+    if gaps[near] > max(spacing, 0.1 * np.hypot(np.ptp(points.real), np.ptp(points.imag)) * ("length_m" in profile)):
+        raise instrument.refusal(
+            f'at is {gaps[near]:.3g} m from "{instrument.target.place}". Give a point on it, such as '
+            f"[{points[near].real:.4g}, {points[near].imag:.4g}]."
+        )
+    return float(values[near] + shares[near] * (values[following[near]] - values[near]))
