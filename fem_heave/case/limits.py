@@ -7,3 +7,4 @@ MOST_ELEMENTS = 2_000_000
 MOST_OUTPUTS = 20_000
 MOST_STEPS = 200_000
 MOST_ENTRIES = 1_000  # of any one kind: layers, structures, probes and so on
+MOST_RUNS = 5_000  # in one study
