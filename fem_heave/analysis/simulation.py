@@ -84,7 +84,7 @@ class Simulation:
                 limit = (end - state.time) / min(pace.args[0], 10)
             except StepFailure as failure:
                 limit, failures = (end - state.time) / 4, failures + 1
-                if failures > _MOST_FAILURES or limit < natural * 1e-4:
+                if failures > _MOST_FAILURES or limit < natural * 1e-3:
                     raise SolverError(f"On day {state.time / DAY:.4g} {failure}") from None
 
     def _staged(self, state: State) -> State:

@@ -71,6 +71,9 @@ class Pores:
         """Of amounts in the elements."""
         return np.bincount(self.cores + 1, amounts, self.core_count + 1)[1:]
 
+    def core_means(self, values: Array) -> Array:
+        return np.asarray(self.core_sums(values * self.grid.volumes) / self.core_sums(self.grid.volumes))
+
     def in_cores(self, values: Array) -> Array:
         """Each core's value in its elements, and zero in the others."""
         return np.asarray(np.append(values, 0.0)[self.cores])
@@ -91,9 +94,9 @@ class Pores:
 
         A sealed core cannot supply a net volume, and has no level of its own: it gets the mean pressure zero.
         """
-        grid, volumes = self.grid, self.core_sums(self.grid.volumes)
-        drawn = drawn - self.in_cores(self.core_sums(drawn) / volumes) * grid.volumes
+        grid = self.grid
+        drawn = drawn - self.in_cores(self.core_means(drawn / grid.volumes)) * grid.volumes
         pressure = np.where(self.drained, held, 0.0)
         pressure += self._solve(-grid.to_nodes(np.repeat(drawn / 3, 3)) - self.seepage @ pressure)
-        means = self.core_sums(pressure[grid.triangles].mean(axis=1) * grid.volumes) / volumes
+        means = self.core_means(pressure[grid.triangles].mean(axis=1))
         return np.asarray(pressure - np.append(means, 0.0)[self.node_cores])

@@ -15,8 +15,6 @@ ELASTIC, SHEAR, TENSION = 0, 1, 2
 _SETS = [each for size in (1, 2, 3) for each in combinations(range(6), size)]
 # Rows of a return table: the stress, the three multipliers, and the six yield functions of the result.
 _ROWS = 12
-# The share of the elastic stiffness that a tangent keeps, so that fully yielded soil leaves no mechanism.
-_KEPT = 1e-4
 
 
 def lame(modulus: float, poisson: float) -> tuple[float, float]:
@@ -115,7 +113,7 @@ def _return(table: Array, lam: float, shear: float, stress: Array, tangent: Arra
                         * (lam * (back[a, 0] + back[a, 1] + back[a, 2]) + 2 * shear * back[a, b])
                         * axes[b, j]
                     )
-            tangent[i, j] = _KEPT * tangent[i, j] + (1 - _KEPT) * entry
+            tangent[i, j] = entry
     return int(back[_ROWS, 0])
 
 

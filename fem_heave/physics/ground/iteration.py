@@ -1,7 +1,6 @@
 """Solves a step: demand and supply of water agree, the ground is in equilibrium, and no core is in tension."""
 
-import os
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -10,146 +9,141 @@ from fem_heave.fem.anderson import Anderson
 from fem_heave.fem.mixed_system import MixedSolve
 from fem_heave.fem.solver import SingularError
 from fem_heave.physics import StepFailure
-from fem_heave.physics.ground.skeleton import Loads, Response
+from fem_heave.physics.ground.cores import Cracks, Levels
 from fem_heave.physics.ground.step import HeaveStep, Openings, Solution
-from fem_heave.physics.intake import Trial
 
-_TOLERANCE = 3e-3
-_MOST_ITERATIONS = 150
-# Stresses are settled to a share of themselves or of this, whichever is more.
+_TOLERANCE = 4e-3
+_MOST_ITERATIONS = 200
+# Stresses on the front are settled to a share of their mean, or of this if that is more.
 _SMALL_STRESS = 1e4
+
+# In yielding ground: for the openings, the forces and the displacements, each as a share of the step's own change.
+# What is left unbalanced is taken up by the next step, so it does not add up.
+_YIELD_TOLERANCES = (0.01, 0.04, 0.003)
+# Rounds of iterations, by the share of its elastic stiffness that yielding soil keeps beside its consistent tangent.
+# Elastic corrections cannot overshoot; the bare tangent of non-associated flow makes Newton's method cycle.
+_STIFFNESS_KEPT, _ROUND = (1, 0.3, 0.05, 1, 0.3), 30
+# A step that moves the ground by this share of the domain is a collapse.
+_RUNAWAY = 0.1
 
 
 def solve_step(step: HeaveStep) -> Solution:
     try:
         return _Iteration(step).run()
     except SingularError:
-        raise StepFailure("the ground has no stiffness left") from None
+        raise StepFailure(
+            "the ground had no stiffness left. Check the supports, and the strength of the soil."
+        ) from None
+
+
+@dataclass(frozen=True)
+class _Guess:
+    moves: Array
+    pressure: Array
+    openings: Openings
+
+    def flat(self) -> Array:
+        return np.concatenate([self.moves.ravel(), self.pressure, *vars(self.openings).values()])
+
+    def like(self, flat: Array) -> "_Guess":
+        sizes = np.cumsum([self.moves.size, len(self.pressure), len(self.openings.total), len(self.openings.total)])
+        moves, pressure, *openings = np.split(flat, sizes)
+        return _Guess(moves.reshape(-1, 2), pressure, Openings(*openings))
 
 
 class _Iteration:
     """The matrix does not depend on the openings, so in elastic ground one factorisation serves the whole step."""
 
     def __init__(self, step: HeaveStep) -> None:
-        self._step = step
-        self._core_levels = np.zeros(step.pores.core_count)
-        if step.pores.core_count:
-            nodes = step.pores.node_cores + 1
-            self._core_levels = (np.bincount(nodes, step.state.pressure) / np.bincount(nodes).clip(1))[1:]
-        self._crack_stiffness: Array | None = None
+        self._step, self._cracks = step, Cracks(step)
+        self._levels = Levels(step) if step.pores.core_count and not step.ground.coupled else None
 
     def run(self) -> Solution:
-        step, skeleton = self._step, self._step.skeleton
-        openings, moves = step.first_guess(), np.zeros_like(step.state.displacement)
-        pressure = np.where(step.pores.drained, step.held, step.state.pressure)
-        solve = skeleton.linearise(moves, pressure, step.loads(openings))
-        anderson, scales = Anderson(12), None
-        for iteration in range(_MOST_ITERATIONS):
-            loads = step.loads(openings)
-            moves, pressure, response = self._correct(solve, moves, pressure, loads)
-            trial, wanted, pressure = self._balance(openings, response, pressure)
-            wanted = replace(wanted, crack=self._crack(solve, openings, moves, pressure, response))
-            if scales is None or iteration % 10 == 3:
-                scales = self._scales(trial, wanted)
-                anderson.restart()
-            change = _join(wanted) - _join(openings)
-            error = np.linalg.norm(change * self._scales(trial, wanted))
-            if os.environ.get("TRACE"):
-                print("   ", iteration, error, step.pores.core_count, trial.stress.mean())
-            if not np.isfinite(error):
-                break
-            if error < _TOLERANCE:
-                return Solution(moves, pressure, openings, response, trial)
-            openings = _part(anderson.mix(_join(wanted), change * scales), len(step.front))
-        raise StepFailure("heave and stress did not agree")
-
-    def _correct(self, solve: MixedSolve, moves: Array, pressure: Array, loads: Loads) -> tuple[Array, Array, Response]:
         step = self._step
+        pressure = np.where(step.pores.drained, step.held, step.state.pressure)
+        guess = _Guess(np.zeros_like(step.state.displacement), pressure, step.first_guess())
+        self._elastic = step.skeleton.linearise(guess.moves, pressure, step.loads(guess.openings))
+        return self._settle_yielding(guess) if step.skeleton.can_yield else self._settle_elastic(guess)
+
+    def _sweep(self, solve: MixedSolve, guess: _Guess, elastic: bool) -> tuple[Solution, Openings]:
+        """Corrects the ground for the guessed openings, and finds those that the laws then ask for."""
+        step, loads, pressure = self._step, self._step.loads(guess.openings), guess.pressure
         if not step.ground.coupled:
             pressure = step.pores.steady_pressure(loads.drawn, step.held)
-        response = step.skeleton.respond(moves, pressure, loads)
+        response = step.skeleton.respond(guess.moves, pressure, loads, elastic)
         further, rise = solve(response.forces, response.thirst)
-        moves, pressure = moves + further, pressure + rise
-        return moves, pressure, step.skeleton.respond(moves, pressure, loads)
+        moves, pressure = guess.moves + further, pressure + rise
+        response = step.skeleton.respond(moves, pressure, loads, elastic)
+        trial = step.trial(guess.openings, response, pressure)
+        if self._levels:
+            trial, pressure = self._levels.settle(trial, pressure)
+        wanted = Openings(*step.demand.balance(trial), self._cracks.wanted(self._elastic, guess.openings, response))
+        return Solution(moves, pressure, guess.openings, response, trial), wanted
 
-    def _balance(self, openings: Openings, response: Response, pressure: Array) -> tuple[Trial, Openings, Array]:
-        step = self._step
-        trial = step.trial(openings, response, pressure)
-        if not step.ground.coupled and step.pores.core_count:
-            self._core_levels = self._level_cores(trial)
-            trial = self._raised(trial, self._core_levels)
-            pressure = pressure + np.append(self._core_levels, 0.0)[step.pores.node_cores]
-        return trial, Openings(*step.demand.balance(trial), openings.crack), pressure
+    def _misfit(self, solution: Solution, wanted: Openings, scales: Array) -> Array:
+        change = [new - old for new, old in zip(vars(wanted).values(), vars(solution.openings).values(), strict=True)]
+        return np.asarray(np.concatenate(change) * scales)
 
-    def _raised(self, trial: Trial, levels: Array) -> Trial:
-        rise = self._step.pores.in_cores(levels)[self._step.front.elements]
-        return replace(trial, stress=trial.stress - rise, suction=trial.suction - rise)
-
-    def _level_cores(self, trial: Trial) -> Array:
-        """With steady seepage, the pore pressure at which each sealed core's front takes in no net water."""
-        step, cores = self._step, self._step.pores.cores[self._step.front.elements] + 1
-        scale = np.bincount(cores, step.advance * step.front.areas, step.pores.core_count + 1)[1:] + 1e-300
-
-        def net_intake(levels: Array) -> Array:
-            intake = step.intake(step.demand.balance(self._raised(trial, levels))[0]) * step.front.areas
-            net = np.bincount(cores, intake, len(scale) + 1)[1:] / scale
-            return np.where(np.abs(net) < 1e-6, 0.0, net)
-
-        near, at_near = self._core_levels, net_intake(self._core_levels)
-        far, at_far = near, at_near
-        for stride in 1e3 * 5.0 ** np.arange(9):
-            if not (open_ended := at_near * at_far > 0).any():
-                break
-            near, at_near = np.where(open_ended, far, near), np.where(open_ended, at_far, at_near)
-            far = np.where(open_ended, far - np.sign(at_far) * stride, far)
-            at_far = net_intake(far)
-        for _ in range(40):
-            if not (unsettled := at_near * at_far < 0).any():
-                break
-            # The Illinois form of false position.
-            middle = np.where(unsettled, far - at_far * (far - near) / np.where(unsettled, at_far - at_near, 1), far)
-            at_middle = net_intake(middle)
-            crossed = at_middle * at_far < 0
-            near, at_near = np.where(crossed, far, near), np.where(crossed, at_far, at_near / 2)
-            far, at_far = middle, at_middle
-        return far
-
-    def _crack(self, solve: MixedSolve, openings: Openings, moves: Array, pressure: Array, response: Response) -> Array:
-        """As much crack as keeps each core's mean total stress from going negative; none closes more than is open."""
-        step, stress = self._step, self._step.core_stress(response)
-        closed = -step.open_cracks()
-        if self._crack_stiffness is None:
-            if not ((stress < -1.0) | (closed < 0)).any():
-                return openings.crack
-            probe = 1e-6
-            loads = step.loads(replace(openings, crack=openings.crack + probe))
-            pushed = step.skeleton.respond(moves, pressure, loads)
-            further, rise = solve(pushed.forces - response.forces, pushed.thirst - response.thirst)
-            stiffness = (
-                step.core_stress(step.skeleton.respond(moves + further, pressure + rise, loads)) - stress
-            ) / probe
-            soft = (
-                0.05 * step.pores.core_sums(step.skeleton.oedometric) / step.pores.core_sums(np.ones(len(loads.drawn)))
-            )
-            self._crack_stiffness = np.maximum(stiffness, soft)
-        return np.asarray(np.maximum(closed, openings.crack - stress / self._crack_stiffness))
-
-    def _scales(self, trial: Trial, wanted: Openings) -> Array:
+    def _scales(self, solution: Solution, wanted: Openings) -> Array:
         """Weights under which a change of the openings has the norm 1 when it is as large as what it changes."""
-        step, front = self._step, self._step.front
-        volumes = step.pores.core_sums(step.ground.grid.volumes)
-        typical = front.mean(
-            np.abs(wanted.total) + step.demand.pore_opening + 1e-5 * step.ground.grid.sizes[front.elements]
-        )
-        along = np.maximum(1 / typical, trial.stiffness / np.maximum(np.abs(trial.stress), _SMALL_STRESS))
+        step, front, trial = self._step, self._step.front, solution.trial
+        sizes, volumes = step.ground.grid.sizes[front.elements], step.pores.core_sums(step.ground.grid.volumes)
+        opening = front.mean(np.abs(wanted.total) + step.demand.pore_opening + 1e-4 * sizes)
+        stress = np.nanmax([front.mean(np.abs(trial.stress)), _SMALL_STRESS])
+        along = np.maximum(1 / opening, trial.stiffness / np.maximum(np.abs(trial.stress), stress))
         along *= np.sqrt(front.areas / front.areas.sum())
-        cracks = 0 * volumes if self._crack_stiffness is None else self._crack_stiffness / (50 * _SMALL_STRESS)
-        return np.concatenate([along, 2 * along, cracks * np.sqrt(volumes / volumes.sum())])
+        return np.concatenate([along, 2 * along, self._cracks.stiffness / stress * np.sqrt(volumes / volumes.sum())])
 
+    def _settle_elastic(self, guess: _Guess) -> Solution:
+        anderson, scales = Anderson(15), np.zeros(0)
+        for _ in range(_MOST_ITERATIONS):
+            solution, wanted = self._sweep(self._elastic, guess, elastic=True)
+            fresh = self._scales(solution, wanted)
+            if not np.isfinite(error := np.linalg.norm(self._misfit(solution, wanted, fresh))):
+                break
+            if error < _TOLERANCE:
+                return solution
+            if not len(scales) or not np.allclose(scales, fresh, rtol=2.0, atol=0):
+                scales = fresh
+                anderson.restart()
+            guess = _Guess(solution.moves, solution.pressure, wanted)
+            guess = guess.like(anderson.mix(guess.flat(), self._misfit(solution, wanted, scales)))
+        raise StepFailure("heave and stress did not agree. Check the heave constants against the stress there.")
 
-def _join(openings: Openings) -> Array:
-    return np.concatenate([openings.total, openings.across, openings.crack])
+    def _settle_yielding(self, guess: _Guess) -> Solution:
+        step, skeleton = self._step, self._step.skeleton
+        solution = self._sweep(self._elastic, guess, elastic=True)[0]
+        guess, reach = (
+            _Guess(solution.moves, solution.pressure, guess.openings),
+            np.ptp(step.ground.grid.points, axis=0).max(),
+        )
+        for kept in _STIFFNESS_KEPT:
+            loads = step.loads(guess.openings)
+            solve = self._elastic if kept == 1 else skeleton.linearise(guess.moves, guess.pressure, loads, kept)
+            anderson, scales, weights = Anderson(4), np.zeros(0), np.zeros(0)
+            for iteration in range(_ROUND):
+                solution, wanted = self._sweep(solve, guess, elastic=False)
+                if iteration % 10 == 0:
+                    scales, weights = self._scales(solution, wanted), skeleton.imbalance_weights(solution.response)
+                    anderson.restart()
+                drift = solution.moves - guess.moves
+                size = np.linalg.norm(solution.moves) + 0.01 * np.linalg.norm(step.state.displacement) + 1e-9 * reach
+                misfits = (
+                    self._misfit(solution, wanted, scales),
+                    skeleton.imbalance(solution.response, weights),
+                    drift.ravel() / size,
+                )
+                if not np.abs(solution.moves).max() < _RUNAWAY * reach:
+                    raise self._collapse(guess.moves)
+                if all(np.linalg.norm(each) < most for each, most in zip(misfits, _YIELD_TOLERANCES, strict=True)):
+                    return solution
+                guess = _Guess(solution.moves, solution.pressure, wanted)
+                guess = guess.like(anderson.mix(guess.flat(), np.concatenate([*misfits[:2], 3 * misfits[2]])))
+        raise self._collapse(drift)
 
-
-def _part(joined: Array, points: int) -> Openings:
-    return Openings(*np.split(joined, [points, 2 * points]))
+    def _collapse(self, moves: Array) -> StepFailure:
+        x, y = self._step.ground.quadratic.points[np.nan_to_num(np.linalg.norm(moves, axis=1)).argmax()]
+        return StepFailure(
+            f"the ground found no equilibrium near [{x:.4g}, {y:.4g}]: it collapses there, or is close to it. "
+            "Support it sooner, freeze it for longer, or check its strength."
+        )

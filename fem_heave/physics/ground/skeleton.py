@@ -52,14 +52,16 @@ class Skeleton:
         self._lumping = (self._porous * ground.grid.volumes / self.oedometric)[:, None, None] * _LUMPING
         self._storage = ground.grid.assemble(self._lumping)
 
-    def respond(self, moves: Array, pressure: Array, loads: Loads, tangent: Array = _NO_TANGENT) -> Response:
-        """To this step's displacements `moves`, with the pore `pressure` at its end."""
+    def respond(
+        self, moves: Array, pressure: Array, loads: Loads, elastic: bool, tangent: Array = _NO_TANGENT
+    ) -> Response:
+        """To this step's displacements `moves`, with the pore `pressure` at its end. If `elastic`, nothing yields."""
         ground, state = self._ground, self._state
         strain = strains(ground.quadratic.cells, ground.quadratic.derivatives, moves)
         pore_load = ground.pore_load(pressure, state.frozen)
         stress, yielded = update_stress(
             state.stress, self._in_situ, strain, loads.eigenstrain, loads.prestress, pore_load,
-            self._bodies, ground.moduli, ground.return_tables, ground.plane_stress, tangent,
+            self._bodies, ground.moduli * [1, 1, not elastic], ground.return_tables, ground.plane_stress, tangent,
         )  # fmt: skip
         swelling = (strain - loads.eigenstrain) @ IDENTITY * ground.weights * self._pores.elements[:, None]
         thirst = ground.grid.to_nodes((swelling * ground.coupled) @ GAUSS + loads.drawn[:, None] / 3)
@@ -67,11 +69,33 @@ class Skeleton:
         forces = ground.forces(stress, pore_load) - self._withheld
         return Response(strain, stress, pore_load, yielded, swelling, forces, thirst)
 
-    def linearise(self, moves: Array, pressure: Array, loads: Loads) -> MixedSolve:
-        """From unbalanced forces and thirst to the correction of `moves` and `pressure`."""
+    def linearise(self, moves: Array, pressure: Array, loads: Loads, kept: float = 1.0) -> MixedSolve:
+        """From unbalanced forces and thirst to the correction of `moves` and `pressure`.
+
+        Yielding soil has its consistent tangent, but keeps the share `kept` of its elastic stiffness.
+        """
         ground, tangent = self._ground, np.empty((len(self._bodies), 3, 4, 4))
-        symmetric = not self.respond(moves, pressure, loads, tangent).yielded.any()
+        self.respond(moves, pressure, loads, True, tangent)
+        symmetric = True
+        if kept < 1:
+            plastic = np.empty_like(tangent)
+            symmetric = not self.respond(moves, pressure, loads, False, plastic).yielded.any()
+            tangent += (1 - kept) * (plastic - tangent)
         blocks = ground.grid.laplacians * self._pores.mobility[:, None, None] + self._lumping
         return ground.system.factorise(
             ground.weights, tangent, symmetric, ground.basis, self._porous, self.pressure_free, blocks
         )
+
+    def imbalance_weights(self, response: Response) -> Array:
+        """Turn nodal forces into roots of strain energy, over that of the step's change of stress."""
+        ground, state = self._ground, self._state
+        stiffness = self.oedometric * ground.weights.sum(axis=1) / ground.grid.sizes**2
+        nodal = np.bincount(ground.quadratic.cells.ravel(), np.repeat(stiffness, 6), len(ground.basis))
+        # A quiet step is measured against a little of all the change so far.
+        change = ((response.stress - state.stress) ** 2 + (0.01 * state.stress) ** 2).sum(axis=2) + 1.0
+        soft = np.where(state.frozen, 0.01, 1.0) / self.oedometric
+        energy = (change * ground.weights).sum(axis=1) @ soft + 1e-300
+        return np.asarray(1 / np.sqrt(energy * np.where(nodal > 0, nodal, np.inf)))
+
+    def imbalance(self, response: Response, weights: Array) -> Array:
+        return np.asarray((np.einsum("nkc,nc->nk", self._ground.basis, response.forces) * weights[:, None]).ravel())

@@ -119,7 +119,7 @@ class HeaveStep:
             drawn = np.bincount(band, self.front.areas, len(self.pores.elements))
             pressure = self.pores.steady_pressure(drawn, np.zeros(len(self.held)))
             resistance = np.maximum(-self._on_nodes(pressure), 3 * sizes / mobility)
-        return STIFF * modulus / sizes + resistance, resistance
+        return 0.1 * modulus / sizes + resistance, resistance
 
     def _on_nodes(self, pressure: Array) -> Array:
         return self.front.smooth(pressure[self.ground.grid.triangles[self.front.elements]].mean(axis=1))
@@ -164,18 +164,6 @@ class HeaveStep:
             openings.total, self._in_situ + total + suction - loading / 2, suction, self._stiffness, self._resistance
         )
 
-    def core_stress(self, response: Response) -> Array:
-        """The mean total stress in the section, over each sealed core."""
-        ground = self.ground
-        mean = (response.stress + ground.effective_in_situ) @ IN_PLANE + response.pore_load + ground.pore_in_situ
-        return np.asarray(
-            self.pores.core_sums((mean * ground.weights).sum(axis=1)) / self.pores.core_sums(ground.grid.volumes)
-        )
-
-    def open_cracks(self) -> Array:
-        volumes = self.ground.grid.volumes
-        return np.asarray(self.pores.core_sums(self.state.crack * volumes) / self.pores.core_sums(volumes))
-
     def commit(self, solution: Solution) -> GroundState:
         moves, pressure, openings, response, trial = vars(solution).values()
         ground, front, state, band = self.ground, self.front, self.state, self.front.elements
@@ -211,7 +199,7 @@ class HeaveStep:
             stress=response.stress * ground.stage.present[:, None, None],
             yielded=response.yielded,
             dilation=state.dilation + response.swelling.sum(axis=1) / volumes,
-            crack=self.pores.in_cores(self.open_cracks()) + cracking,
+            crack=self.pores.in_cores(self.pores.core_means(state.crack)) + cracking,
             owed_moment=owed_moment,
             owed_volume=owed_volume,
             unswept=self.swept - counted,
@@ -238,8 +226,3 @@ class HeaveStep:
         corners = grid.triangles[front.elements]
         shares = self.freezing.hardened[corners] / self.freezing.hardened[corners].sum(axis=1, keepdims=True)
         return np.bincount(corners.ravel(), (owed[:, None] * shares).ravel(), len(grid.points))
-
-
-import os
-
-STIFF = float(os.environ.get("STIFF", 0.1))
