@@ -10,6 +10,7 @@ from fem_heave.cli.check import check
 from fem_heave.cli.compare import compare
 from fem_heave.cli.new import new
 from fem_heave.cli.run import run
+from fem_heave.cli.study import study
 from fem_heave.cli.table import table
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
@@ -34,4 +35,5 @@ app.command()(new)
 app.command()(check)
 app.command()(run)
 app.command()(compare)
+app.command()(study)
 app.command()(table)

@@ -31,8 +31,8 @@ class Pool:
     """Use it in a `with`: its workers stay up from one batch to the next.
 
     Finished members are kept in `folder`, under a digest of all that decides them, and are found there by any later
-    pool. `profiles` also keeps the profiles along the case's sections at every step. `mesh` pins one mesh for every
-    member: a change of thermal constants then moves the results smoothly, and one of geometry has no effect.
+    pool. `profiles` also keeps the profiles along sections, edges and structures at every step. `mesh` pins one mesh
+    for every member: a change of thermal constants then moves the results smoothly, and one of geometry has no effect.
     """
 
     def __init__(

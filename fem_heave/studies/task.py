@@ -122,15 +122,19 @@ def _heat_cache(key: str | None) -> HeatCache | None:
 def _solve(task: Task, case: Case) -> Member:
     if task.mesh:
         check_stages(case, stages(case, task.mesh))
-    seen: dict[str, list[dict[str, Array]]] = {section.name: [] for section in case.sections if task.profiles}
+    seen: dict[tuple[str, str], list[dict[str, Array]]] = {}
 
     def keep(_: Snapshot, reading: Reading) -> None:
-        for name, profiles in seen.items():
-            profiles.append(reading.profiles["sections", name])
+        for place, profile in reading.profiles.items():
+            days = np.full(len(profile["x_m"]), reading.figures["time_d"])
+            seen.setdefault(place, []).append(profile if place[0] == "sections" else {"time_d": days, **profile})
 
-    outcome = solve(case, task.mesh or build_mesh(case), _heat_cache(task.heat_key), keep)
-    profiles = {
-        name: {column: np.array([profile[column] for profile in each]) for column in each[-1]}
-        for name, each in seen.items()
-    }
-    return Member(outcome.summary, outcome.steps, profiles)
+    outcome = solve(case, task.mesh or build_mesh(case), _heat_cache(task.heat_key), keep if task.profiles else None)
+    member = Member(outcome.summary, outcome.steps)
+    for (kind, name), steps in seen.items():
+        columns = {column: [profile[column] for profile in steps] for column in steps[-1]}
+        if kind == "sections":
+            member.profiles[name] = {column: np.array(rows) for column, rows in columns.items()}
+        else:
+            member.stations[f"{kind}/{name}"] = {column: np.concatenate(rows) for column, rows in columns.items()}
+    return member
