@@ -6,6 +6,7 @@ The files are not opened here. They grow during the job, and need not exist when
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from datetime import datetime
 from itertools import pairwise
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -87,9 +88,8 @@ class Target:
         return f"{self.place}.{self.quantity.column}"
 
 
-def _baseline(given: object, info: ValidationInfo) -> float:
-    """Seconds from the start. It may be before it."""
-    assert info.context
+def seconds_from(start: datetime | None, given: object) -> float:
+    """A date, or a time such as "3 d", as seconds from day 0. It may be before it."""
     try:
         day = parse_date(given)
     except ValueError:
@@ -97,9 +97,14 @@ def _baseline(given: object, info: ValidationInfo) -> float:
             return units.to_si(given, units.TIME)
         except units.UnitError:
             raise ValueError(f'"{given}" is neither a date nor a time. Write it as 2026-04-01 or "3 d".') from None
-    if info.context.start is None:
+    if start is None:
         raise ValueError("is a date, but the case has no analysis.start. Set that to the date of day 0.")
-    return float((day - info.context.start).total_seconds())
+    return (day - start).total_seconds()
+
+
+def _baseline(given: object, info: ValidationInfo) -> float:
+    assert info.context
+    return seconds_from(info.context.start, given)
 
 
 def _sign(given: object) -> int:

@@ -6,6 +6,7 @@ import typer
 
 from fem_heave._version import __version__
 from fem_heave.cli import estimate, fit
+from fem_heave.cli.calibrate import calibrate
 from fem_heave.cli.check import check
 from fem_heave.cli.compare import compare
 from fem_heave.cli.new import new
@@ -35,5 +36,6 @@ app.command()(new)
 app.command()(check)
 app.command()(run)
 app.command()(compare)
+app.command()(calibrate)
 app.command()(study)
 app.command()(table)

@@ -48,6 +48,12 @@ class Course:
         mixed = (1 - share) * self.values[before, columns] + share * self.values[after, columns]
         return np.where(self.covers(days), mixed, np.nan)
 
+    def on(self, days: Array) -> "Course":
+        """The same at other days, within the run."""
+        before, after, share = self.between(days)
+        mixed = (1 - share[:, None]) * self.values[before] + share[:, None] * self.values[after]
+        return Course(days, mixed, self.depths, self.zero)
+
     def interpolation_error(self, days: Array, depths: Array | None = None) -> Array:
         """½ f″ (t − t0)(t1 − t), with f″ from the rows around. Infinite if there are too few to tell."""
         (before, after, share), columns = self.between(days), self.columns(days, depths)

@@ -1,0 +1,104 @@
+"""Recovers known constants from noisy synthetic readings, made on a finer mesh and with shorter steps than the fit's.
+
+python benchmarks/calibration.py
+python benchmarks/calibration.py --write-example    # renews the readings of cases/monitoring.toml
+"""
+
+import argparse
+import shutil
+import sys
+import tempfile
+from datetime import timedelta
+from pathlib import Path
+
+import numpy as np
+
+from fem_heave import load_case, run
+from fem_heave.results import Results
+from fem_heave.studies.calibration import calibrate
+from fem_heave.studies.calibration_constants import choose_constants
+
+EXAMPLE = Path(__file__).parent.parent / "cases" / "monitoring.toml"
+TRUTH = {
+    "materials.clay.frozen.conductivity": (2.8, "W/(m K)"),
+    "materials.clay.heave.sigma0": (4.0, "kPa"),
+    "materials.clay.heave.beta": (0.7, ""),
+}
+# For each sensor: its result, its sign, its reading before the job, and the standard deviation of its noise.
+SENSORS = {
+    "T1 (°C)": ("near.temperature_C", 1, 0, 0.15),
+    "T2 (°C)": ("far.temperature_C", 1, 0, 0.15),
+    "H1 (mm)": ("crest.uy_mm", 1, 0, 0.5),
+    "S2 (mm)": ("kerb.uy_mm", -1, 0, 0.5),
+    "P1 (kPa)": ("far.excess_pore_pressure_kPa", 1, 14.7, 0.3),
+}
+INCLINOMETER_NOISE = 0.3  # mm
+LAST_DAY, SURVEY_EVERY = 30, 6
+FINER, TOLERANCE = 3, 0.10
+NOTE = "# SYNTHETIC readings: a run with known constants, and noise. They were not measured anywhere.\n"
+
+
+def true_run(folder: Path) -> Results:
+    overrides = {key: f"{value} {unit}" for key, (value, unit) in TRUTH.items()}
+    overrides |= {"mesh.size": load_case(EXAMPLE).mesh.size / FINER, "analysis.step_scale": 0.5, "monitoring": None}
+    return run(load_case(EXAMPLE, overrides), folder, report=False)
+
+
+def write_readings(truth: Results, folder: Path, seed: int) -> None:
+    noise, start = np.random.default_rng(seed), load_case(EXAMPLE).analysis.start
+    history, lines = truth.history, [",".join(["date", *SENSORS])]
+    for day in range(LAST_DAY + 1):
+        values = [
+            before + sign * np.interp(day, history["time_d"], history[column]) + noise.normal(0, scatter)
+            for column, sign, before, scatter in SENSORS.values()
+        ]
+        lines.append(",".join([f"{start + timedelta(day):%Y-%m-%d}", *(f"{value:.2f}" for value in values)]))
+    (folder / "monitoring-readings.csv").write_text(NOTE + "\n".join(lines) + "\n", encoding="utf-8")
+
+    borehole, lines = truth.profile("sections", "borehole"), ["date,depth (m),displacement (mm)"]
+    for day in range(SURVEY_EVERY, LAST_DAY + 1, SURVEY_EVERY):
+        then = np.isclose(borehole["time_d"], day)
+        distance, moved = borehole["distance_m"][then], borehole["ux_mm"][then]
+        for depth in np.arange(0, distance[-1] - 0.1, 0.5):
+            value = np.interp(depth, distance, moved - moved[-1]) + noise.normal(0, INCLINOMETER_NOISE)
+            lines.append(f"{start + timedelta(day):%Y-%m-%d},{depth:g},{value:.2f}")
+    (folder / "monitoring-inclinometer.csv").write_text(NOTE + "\n".join(lines) + "\n", encoding="utf-8")
+
+
+def recover(truth: Results, folder: Path, seed: int) -> bool:
+    write_readings(truth, folder, seed)
+    case = load_case(shutil.copy(EXAMPLE, folder))
+    found = calibrate(case, choose_constants(case, list(TRUTH)))
+    elements = [summary["mesh"]["elements"] for summary in (truth.summary, found.summary)]
+    print(f"Seed {seed}: readings from {elements[0]} elements, fitted on {elements[1]} in {found.runs} runs")
+    errors = []
+    for each in found.estimates:
+        true = TRUTH[each.constant.key][0]
+        errors.append(each.value / true - 1)
+        print(
+            f"  {each.constant.key:<36} true {true:<4g} start {each.constant.start:<4g} fitted {each.value:<6g} "
+            f"({each.low:g} to {each.high:g})  error {errors[-1]:+.1%} (target: within {TOLERANCE:.0%})"
+        )
+    heave = next(each for each in found.forecasts if each.name == "top.heave_max_mm")
+    before, best, low, high = (each.values[-1, 0] for each in (heave.before, heave.best, heave.low, heave.high))
+    true = truth.history[heave.name][-1]
+    print(f"  final heave, mm: true {true:.1f}, before {before:.1f}, forecast {best:.1f} ({low:.1f} to {high:.1f})")
+    return max(map(abs, errors)) <= TOLERANCE
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("--seeds", type=int, default=1, help="how many draws of the noise to fit")
+    parser.add_argument("--write-example", action="store_true")
+    options = parser.parse_args()
+    with tempfile.TemporaryDirectory() as scratch:
+        truth = true_run(Path(scratch, "truth"))
+        if options.write_example:
+            write_readings(truth, EXAMPLE.parent, seed=0)
+        else:
+            passed = [recover(truth, Path(scratch), seed) for seed in range(options.seeds)]
+            sys.exit(not all(passed))
+
+
+if __name__ == "__main__":
+    main()
