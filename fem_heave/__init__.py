@@ -12,6 +12,7 @@ from fem_heave.errors import FemHeaveError, InputError, SolverError
 # Imported on first use, so that the command line starts without NumPy or numba.
 _LAZY = {
     "estimate_gauss": "fem_heave.estimates.gauss",
+    "estimate_gauss_of_run": "fem_heave.report.gauss",
     "estimate_heave": "fem_heave.estimates.heave",
     "estimate_heaving_force": "fem_heave.estimates.heave",
     "estimate_k0": "fem_heave.estimates.strength",
@@ -28,6 +29,7 @@ _LAZY = {
     "load_case": "fem_heave.case",
     "run": "fem_heave.api",
     "open_results": "fem_heave.results",
+    "write_report": "fem_heave.report.write",
 }
 
 __all__ = ["FemHeaveError", "InputError", "SolverError", "__version__"]

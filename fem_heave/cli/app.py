@@ -10,9 +10,11 @@ from fem_heave.cli.calibrate import calibrate
 from fem_heave.cli.check import check
 from fem_heave.cli.compare import compare
 from fem_heave.cli.new import new
+from fem_heave.cli.report import report
 from fem_heave.cli.run import run
 from fem_heave.cli.study import study
 from fem_heave.cli.table import table
+from fem_heave.cli.verify import verify
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
 app.add_typer(fit.app, name="fit")
@@ -35,7 +37,9 @@ def _root(
 app.command()(new)
 app.command()(check)
 app.command()(run)
+app.command()(report)
 app.command()(compare)
 app.command()(calibrate)
 app.command()(study)
 app.command()(table)
+app.command()(verify)

@@ -92,13 +92,16 @@ def pressure(
 
 @app.command()
 def gauss(
-    context: typer.Context,
-    xi: Annotated[str, Option(help="Heave ratio. Practice takes a third to a half of the laboratory's.")],
-    depth: Annotated[str, Option(help="Top and bottom, like 8,10; of a horizontal cylinder, its axis.")],
-    shape: Annotated[str, Option(help="box, horizontal-cylinder or vertical-cylinder.")] = "box",
+    xi: Annotated[str | None, Option(help="Heave ratio. Practice takes a third to a half of the laboratory's.")] = None,
+    depth: Annotated[str | None, Option(help="Top and bottom, like 8,10; of a horizontal cylinder, its axis.")] = None,
+    shape: Annotated[str | None, Option(help="box (the default), horizontal-cylinder or vertical-cylinder.")] = None,
     x: Annotated[str | None, Option(help="A box's sides, like --x=-2,2; a cylinder's axis, 0 if not given.")] = None,
     y: Annotated[str | None, Option(help="Ends of a box or horizontal cylinder; endless if not given.")] = None,
     radius: Annotated[str | None, Option(help="A cylinder's radius, or inner and outer, like 3,5.")] = None,
+    results: Annotated[Path | None, Option(help="Take the frozen zone of this run, instead of a shape.")] = None,
+    time: Annotated[
+        str | None, Option(help='With --results: an output, like "30 d". Default: the most frozen.')
+    ] = None,
     spread: Annotated[str | None, Option(help="a: width of the bell over the depth of its source.")] = None,
     friction_angle: Annotated[str | None, Option(help="φ, for the unconfirmed default a = tan(45° + φ/2).")] = None,
     at: Annotated[str | None, Option(help="Positions x on the line y = 0, like 0,10,20.")] = None,
@@ -106,7 +109,19 @@ def gauss(
     as_json: JsonOption = False,
 ) -> None:
     """Surface heave by the Gauss method, in 2D or 3D."""
-    _run("estimate_gauss", context)
+    from fem_heave.estimates.options import Options
+
+    body: dict[str, Any] = {"depth": depth, "x": x, "y": y, "radius": radius}
+    shared: dict[str, Any] = {"xi": xi, "spread": spread, "friction_angle": friction_angle, "at": at, "plot": plot}
+    with Options() as options:
+        if results is None:
+            options.unused("without --results", time=time)
+        else:
+            options.unused("with --results", shape=shape, **body)
+    if results is None:
+        print_figures(fem_heave.estimate_gauss(shape=shape or "box", **body, **shared), as_json)
+    else:
+        print_figures(fem_heave.estimate_gauss_of_run(results, time=time, **shared), as_json)
 
 
 @app.command()

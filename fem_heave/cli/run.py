@@ -8,6 +8,7 @@ from typing import Annotated
 import typer
 
 from fem_heave.cli.common import CaseArgument, JsonOption, SetOption, load_with_overrides, print_json, warn
+from fem_heave.cli.report import LangOption
 
 
 def run(
@@ -18,6 +19,7 @@ def run(
     overrides: SetOption = None,
     quiet: Annotated[bool, typer.Option("--quiet", help="Print only warnings and errors.")] = False,
     no_report: Annotated[bool, typer.Option("--no-report", help="Do not write report.html.")] = False,
+    lang: LangOption = "en",
     resume: Annotated[bool, typer.Option("--resume", help="Continue a stopped run, or lengthen one.")] = False,
     overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace earlier results in the folder.")] = False,
     as_json: JsonOption = False,
@@ -29,12 +31,22 @@ def run(
 
     folder = output or Path(f"{case.stem}-results")
     with progress_bar("Solving", shown=not quiet) as progress:
-        results = api.run(loaded, folder, report=not no_report, resume=resume, overwrite=overwrite, progress=progress)
+        results = api.run(
+            loaded,
+            folder,
+            report=not no_report,
+            lang=lang,
+            resume=resume,
+            overwrite=overwrite,
+            progress=progress,
+            warn=warn,
+        )
     if as_json:
         print_json(results.summary)
     elif not quiet:
         typer.echo("\n".join(headlines(results.summary)))
-        typer.echo(f"\nResults are in {folder}. Open {'' if no_report else 'report.html, or '}fields.pvd in ParaView.")
+        page = "report.html, or " if (folder / "report.html").exists() else ""
+        typer.echo(f"\nResults are in {folder}. Open {page}fields.pvd in ParaView.")
     for warning in results.summary["warnings"]:
         warn(warning["message"])
 

@@ -88,7 +88,6 @@ def draw_model(axes: Any, model: Model, say: Words, zone_label: str, near: bool)
 
 
 def _name(axes: Any, name: str, at: Any, colour: str, below: bool = False) -> None:
-    """A halo in paths would take the text's font from this machine, so the name stands on a pale box."""
     box = {"boxstyle": "square,pad=0.1", "fc": "#ffffffb0", "ec": "none"}
     offset = (4, -10 if below else 4)
     axes.annotate(name, at, offset, textcoords="offset points", color=colour, size=8, bbox=box).set_in_layout(False)
@@ -99,6 +98,15 @@ def _trace(axes: Any, outline: Outline, dashes: tuple[float, ...]) -> None:
     axes.add_patch(
         Circle(outline.points[0], outline.radius, **look) if outline.radius else Polygon(outline.points, **look)
     )
+
+
+def draw_pipes(axes: Any, model: Model, size: float, named: bool = False) -> None:
+    for pipes in model.case.pipes:
+        centres = pipes.centres[(pipes.centres == pipes.centres.clip(*model.bounds)).all(axis=1)]
+        places = np.array([pipes.wall.start, pipes.wall.end]) if pipes.wall else centres
+        axes.plot(*places.T, "-" if pipes.wall else "o", color=_PIPES, ms=size, lw=0.6 * size)
+        if named and len(places):
+            _name(axes, pipes.name, places.mean(axis=0) if pipes.wall else places[places[:, 1].argmax()], _PIPES)
 
 
 def _draw_works(axes: Any, model: Model, say: Words, named: bool) -> list[Key]:
@@ -116,12 +124,7 @@ def _draw_works(axes: Any, model: Model, say: Words, named: bool) -> list[Key]:
             keys.append(Key(label, _WORKS, dashes=_DASHED))
         if named:
             _name(axes, structure.name, structure.outline.bounds.clip(*model.bounds).mean(axis=0), _WORKS)
-    for pipes in case.pipes:
-        centres = pipes.centres[(pipes.centres == pipes.centres.clip(*model.bounds)).all(axis=1)]
-        places = np.array([pipes.wall.start, pipes.wall.end]) if pipes.wall else centres
-        axes.plot(*places.T, "-" if pipes.wall else "o", color=_PIPES, ms=3 if named else 1.2, lw=2 if named else 1)
-        if named and len(places):
-            _name(axes, pipes.name, places.mean(axis=0) if pipes.wall else places[places[:, 1].argmax()], _PIPES)
+    draw_pipes(axes, model, 3.0 if named else 1.2, named)
     if case.pipes:
         keys.append(Key(say("key_pipes"), _PIPES, "line" if all(each.wall for each in case.pipes) else "dot"))
     return keys

@@ -60,7 +60,7 @@ class Words:
     def listed(self, items: Iterable[str]) -> str:
         return self("comma").join(items)
 
-    def warning(self, notice: dict[str, Any]) -> str:
+    def warning(self, notice: dict[str, Any], table: str = "warnings") -> str:
         """In English if the code, or a value that its translation takes, is not known."""
         if self.lang == "en":
             return str(notice["message"])
@@ -69,6 +69,6 @@ class Words:
                 name: self.term(value) if name in ("side", "limit", "balance", "method") else value
                 for name, value in notice["values"].items()
             }
-            return str(catalogue()["warnings"][self.lang][notice["code"]].format(**values))
+            return str(catalogue()[table][self.lang][notice["code"]].format(**values))
         except (KeyError, ValueError, TypeError):
             return str(notice["message"])

@@ -1,0 +1,22 @@
+"""Whether heat and water were conserved, and what solved the case."""
+
+from collections.abc import Iterator
+
+from fem_heave.report.blocks import Block, Table, Text
+from fem_heave.report.run import Run
+from fem_heave.report.words import Words, amount
+
+
+def balances(run: Run, say: Words) -> Iterator[Block]:
+    per = "" if run.case.axisymmetric else "/m"
+    for name, balance in run.summary["balances"].items():
+        unit = ("MJ" if name == "heat" else "m³") + per
+        rows = [[say.term(key), amount(value, unit, 4)] for key, value in balance.items() if key != "error"]
+        yield Table(
+            say.header(f"balance_{name} amount"), [*rows, [say("imbalance"), amount(100 * balance["error"], "%", 1)]]
+        )
+    yield Text(say("balances_note"), "note")
+    rows = [[say("versions"), ", ".join(f"{name} {version}" for name, version in run.summary["versions"].items())]]
+    if seconds := run.summary.get("seconds"):
+        rows.append([say("run_time"), amount(seconds["total"], "s", 2)])
+    yield Table((), rows)

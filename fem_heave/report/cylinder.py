@@ -1,0 +1,73 @@
+"""The frozen zone of a run as a cylinder that expands into endless ground."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.spatial import ConvexHull, QhullError
+
+from fem_heave.arrays import Array
+from fem_heave.estimates.cavity import Ground, cavity_pressure
+from fem_heave.report.frozen_zone import FrozenZone, dug_by
+from fem_heave.report.run import Run
+
+_MIRRORS = {"left": (0, 0), "right": (1, 0), "bottom": (0, 1), "top": (1, 1)}
+# Of the longer side of the zone to the shorter, and of the depth of its axis to its radius.
+_LONGEST, _SHALLOWEST = 1.5, 2.0
+
+
+@dataclass(frozen=True)
+class Cylinder:
+    radius: float
+    heave_ratio: float  # the zone's expansion over the area inside its outline
+    soil: str
+    pressure: float  # Δσf, Pa
+
+
+def cylinder(run: Run, zone: FrozenZone, output: int) -> Cylinder | str:
+    """The estimate, or the words for why there is none."""
+    case, expansion = run.case, zone.volumes @ zone.heave_ratio
+    if case.analysis.geometry != "plane_strain":
+        return "not_plane_strain"
+    if dug_by(run, output):
+        return "ground_dug"
+    if expansion <= 0:
+        return "no_expansion"
+    if set(zone.sides) - set(case.symmetry_sides) or {"left", "right"} <= set(zone.sides):
+        return "not_surrounded"
+    points = _mirrored(run, zone)
+    expansion *= len(points) / len(zone.centres)
+    try:
+        hull = ConvexHull(points)
+    except QhullError:
+        return "not_round"
+    area, perimeter = hull.volume, hull.area
+    # Only a circle encloses so much for its perimeter; a square encloses 0.79 of it.
+    sides = np.ptp(points, axis=0)
+    if 4 * math.pi * area / perimeter**2 < 0.9 or sides.max() > _LONGEST * sides.min():
+        return "not_round"
+    if any(
+        pipes["wall"] and (pipes["wall"]["closed_day"] or math.inf) > run.days[output]
+        for pipes in run.summary["pipes"].values()
+    ):
+        return "not_one_body"
+    radius = math.sqrt(area / math.pi)
+    depth = run.summary["mesh"]["bounds"][1][1] - (points[:, 1].min() + points[:, 1].max()) / 2
+    if "top" in run.surfaces and depth < _SHALLOWEST * radius:
+        return "too_shallow"
+    number = int(np.bincount(zone.material, zone.volumes).argmax())
+    soil = case.soils[number].unfrozen
+    assert soil.modulus is not None and soil.poisson is not None
+    tresca = soil.cohesion if soil.cohesion and not soil.friction_angle else math.inf
+    pressure = cavity_pressure(expansion / area, Ground(soil.modulus, soil.poisson, tresca))
+    return Cylinder(radius, expansion / area, list(case.materials)[number], pressure)
+
+
+def _mirrored(run: Run, zone: FrozenZone) -> Array:
+    points = zone.centres
+    for side in zone.sides:
+        end, axis = _MIRRORS[side]
+        image = points.copy()
+        image[:, axis] = 2 * run.summary["mesh"]["bounds"][end][axis] - image[:, axis]
+        points = np.vstack([points, image])
+    return points

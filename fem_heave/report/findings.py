@@ -1,0 +1,89 @@
+"""Figures that need a table rather than a picture: averages, sealed cores, yield and the plant's load."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from fem_heave.report.blocks import Block, Heading, Table, Text
+from fem_heave.report.run import Run, on_day
+from fem_heave.report.words import Words, amount, number
+
+
+def findings(run: Run, say: Words) -> Iterator[Block]:
+    if rows := list(_averages(run, say)):
+        yield from (Heading(say("averages")), Table(say.header("quantity mean when taken_over"), rows))
+    if core := run.summary["sealed_core"]:
+        yield Heading(say("sealed_core"))
+        pressures = say("range", low=core["lowest_pressure_kPa"], high=amount(core["highest_pressure_kPa"], "kPa"))
+        rows = [
+            [say("sealed_from"), say.listed([say.day(core["day"]), amount(core["area_m2"], "m²")])],
+            [say("sealed_left"), amount(core["remaining_area_m2"], "m²")],
+            [say("sealed_pressure_kPa"), pressures],
+        ]
+        yield Table((), rows)
+    area, day = run.peak("yielded_area_m2")
+    if area is not None:
+        yield Heading(say("map_yield"))
+        yield Text(say("yielded", area=area, day=say.day(day)) if area else say("no_yield"))
+    if run.summary["pipes"]:
+        yield from _plant(run, say)
+
+
+def _averages(run: Run, say: Words) -> Iterator[list[str]]:
+    """Each at the output when it matters most: when what it is the mean of is at its peak."""
+    history = run.history
+
+    def at_peak(column: str) -> int | None:
+        return int(np.nanargmax(history[column])) if np.nan_to_num(history[column]).any() else None
+
+    def row(label: str, column: str, unit: str, output: int, over: str) -> list[str]:
+        return [label, amount(history[column][output], unit), say.day(run.days[output]), over]
+
+    for name in run.names("structures"):
+        if (output := at_peak(f"{name}.pressure_max_kPa")) is not None:
+            length = on_day(run.results.profile("structures", name), run.days[output])["length_m"].sum()
+            over = say("over_faces", length=length)
+            yield row(f"{name}: {say('pressure_kPa')}", f"{name}.pressure_mean_kPa", "kPa", output, over)
+    for name in run.surfaces:
+        if (output := at_peak(f"{name}.heave_max_mm")) is not None:
+            rows = on_day(run.results.profile("edges", name), run.days[output])
+            spans = [
+                f"{axis} = {say('range', low=number(values.min(), 4), high=amount(values.max(), 'm', 4))}"
+                for axis in "xy"
+                if np.ptp(values := rows[f"{axis}_m"]) > 1e-9
+            ]
+            label = say("inward_of" if name.endswith(".face") else "heave_of", name=say.term(name))
+            yield row(label, f"{name}.heave_mean_mm", "mm", output, say.listed(spans))
+    for section in run.case.sections:
+        if (output := at_peak(column := f"{section.name}.wall_thickness_m")) is not None:
+            over = say("over_wall", thickness=history[column][output])
+            over += "" if section.isotherm is None else say("colder_than", isotherm=section.isotherm)
+            label = f"{section.name}: {say('wall_temperature_C')}"
+            yield row(label, f"{section.name}.wall_temperature_C", "°C", output, over)
+    for column, unit in (
+        ("heave_pressure_kPa", "kPa"),
+        ("front_suction_kPa", "kPa"),
+        ("heave_ratio", ""),
+        ("beta", ""),
+    ):
+        if column in history and np.isfinite(history[column][run.most_frozen]):
+            yield row(say(column), column, unit, run.most_frozen, say("over_front"))
+
+
+def _plant(run: Run, say: Words) -> Iterator[Block]:
+    key, per = ("", "") if run.case.axisymmetric else ("_per_m", "/m")
+    rows = []
+    for name, pipes in run.summary["pipes"].items():
+        start, last = pipes["peak_from_day"], run.summary["final"][f"{name}.heat_rate_W{key}"]
+        rows.append(
+            [
+                name,
+                amount(pipes[f"peak_heat_rate_W{key}"] / 1e3, f"kW{per}"),
+                say("days_range", low=start, high=start + pipes["peak_over_days"]),
+                amount(None if last is None else last / 1e3, f"kW{per}"),
+                amount(pipes[f"heat_drawn_MJ{key}"], f"MJ{per}"),
+            ]
+        )
+    yield Heading(say("plant"))
+    yield Table(say.header("pipes peak_rate peak_over last_rate heat_drawn"), rows)
+    yield Text(say("plant_whole" if run.case.axisymmetric else "plant_per_metre"), "note")

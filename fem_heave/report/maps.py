@@ -1,0 +1,128 @@
+"""The fields that the time slider shows. Each map keeps one scale through the whole run."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+from matplotlib.colors import to_rgb
+
+from fem_heave.arrays import Array, Mask
+from fem_heave.case import Case
+from fem_heave.report.blocks import Key
+from fem_heave.report.raster import BLANK, Raster, Scale, signed_scale, size_scale, svg_path, temperature_scale
+from fem_heave.report.words import Words, amount
+
+Fields = dict[str, Array]
+# Pixels between arrows, and between crosses.
+_STEP = 30
+_INK, _TENSION = "#1c2530", "#c21f00"
+_YIELD = ("#f4f6f8", "#e69f00", "#0072b2")
+
+
+@dataclass(frozen=True)
+class Layer:
+    """One map at one output: its image, and the lines over it as path, colour and width."""
+
+    image: str
+    strokes: Sequence[tuple[str, str, float]] = ()
+
+
+@dataclass
+class Map:
+    title: str
+    unit: str  # empty for a map of classes, which has no colour bar
+    scale: Scale
+    note: str = ""
+    legend: list[Key] = field(default_factory=list)
+
+    def layer(self, raster: Raster, fields: Fields) -> Layer:
+        raise NotImplementedError
+
+
+class Temperature(Map):
+    def __init__(self, outputs: list[Fields], say: Words) -> None:
+        values = np.concatenate([each["temperature"][each["triangles"]].ravel() for each in outputs])
+        super().__init__(say("map_temperature"), "°C", temperature_scale(*np.round([values.min(), values.max()], 3)))
+
+    def layer(self, raster: Raster, fields: Fields) -> Layer:
+        return Layer(raster.image(raster.of_nodes(fields["temperature"]), self.scale))
+
+
+class Displacement(Map):
+    def __init__(self, outputs: list[Fields], say: Words) -> None:
+        scale = size_scale(max(self._sizes(each)[each["triangles"]].max() for each in outputs))
+        legend = [Key(say("key_arrows", longest=amount(scale.levels[-1], "mm")), _INK)]
+        super().__init__(say("map_displacement"), "mm", scale, legend=legend)
+
+    @staticmethod
+    def _sizes(fields: Fields) -> Array:
+        return np.asarray(1e3 * np.linalg.norm(fields["displacement"], axis=1))
+
+    def layer(self, raster: Raster, fields: Fields) -> Layer:
+        places, _, nodes, weights = raster.lattice(_STEP)
+        moves = 1e3 * np.einsum("pa,pa->p", weights, fields["displacement"][nodes] @ [1, -1j, 0])
+        moves *= 1.5 * _STEP / self.scale.levels[-1]
+        tails, moves = (places @ [1, 1j])[np.abs(moves) > 1.5], moves[np.abs(moves) > 1.5]
+        tips, barbs = tails + moves, moves * np.minimum(0.5, 7 / np.abs(moves))
+        arrows = np.column_stack([tails, tips, tips - barbs * np.exp(0.45j), tips, tips - barbs * np.exp(-0.45j)])
+        lines = svg_path(np.stack([arrows.real, arrows.imag], axis=-1))
+        return Layer(raster.image(raster.of_nodes(self._sizes(fields)), self.scale), [(lines, _INK, 1.3)])
+
+
+class Stress(Map):
+    def __init__(self, outputs: list[Fields], say: Words) -> None:
+        least = np.concatenate([each["principal_stresses"].min(axis=1) for each in outputs])
+        # The ends of the scale take the few values beyond them, which sit at pipes and corners.
+        scale = signed_scale(*np.quantile(least, [0.002, 0.998]), neutral=False)
+        scale.levels[[0, -1]] = -np.inf, np.inf
+        self._full = max(np.quantile(np.abs(each["principal_stresses"][:, :2]), 0.7) for each in outputs) or 1.0
+        self._full = float(f"{self._full:.1g}")
+        legend = [Key(say("key_compression"), _INK), Key(say("key_tension"), _TENSION)]
+        super().__init__(say("map_stress"), "kPa", scale, say("stress_note", full=amount(self._full, "kPa")), legend)
+
+    def layer(self, raster: Raster, fields: Fields) -> Layer:
+        places, elements, _, _ = raster.lattice(_STEP)
+        along = fields["principal_direction"][elements, :2] * [1, -1]
+        directions = np.stack([along, along[:, ::-1] * [-1, 1]], axis=1)
+        stresses = fields["principal_stresses"][elements, :2]
+        halves = 0.45 * _STEP * np.sqrt(np.abs(stresses) / self._full).clip(max=1)
+        bars = places[:, None, None] + (halves[..., None] * directions)[:, :, None] * [[-1], [1]]
+        strokes = [
+            (svg_path(bars[(halves > 0.5) & (stresses > 0)]), _INK, 1.0),
+            (svg_path(bars[(halves > 0.5) & (stresses < 0)]), _TENSION, 2.8),
+        ]
+        return Layer(raster.image(fields["principal_stresses"].min(axis=1)[raster.elements], self.scale), strokes)
+
+
+class PorePressure(Map):
+    def __init__(self, outputs: list[Fields], case: Case, say: Words) -> None:
+        self._soils = list(case.soils)
+        values = np.concatenate([each["excess_pore_pressure"] for each in outputs])
+        scale = signed_scale(values.min(), values.max(), neutral=True)
+        super().__init__(say("map_pore"), "kPa", scale, legend=[Key(say("key_no_water"), BLANK, "area")])
+
+    def _dry(self, fields: Fields) -> Mask:
+        frozen = fields["frozen_fraction"][fields["triangles"]].mean(axis=1) >= 0.5
+        return np.asarray(frozen | ~np.isin(fields["material"], self._soils) | (fields["pipes"] >= 0))
+
+    def layer(self, raster: Raster, fields: Fields) -> Layer:
+        return Layer(raster.image(raster.of_nodes(fields["excess_pore_pressure"]), self.scale, self._dry(fields)))
+
+
+class Yielded(Map):
+    def __init__(self, say: Words) -> None:
+        scale = Scale(np.arange(4) - 0.5, np.array([to_rgb(colour) for colour in _YIELD]))
+        labels = say.header("key_elastic key_shear_yield key_tension_yield")
+        legend = [Key(label, colour, "area") for label, colour in zip(labels, _YIELD, strict=True)]
+        super().__init__(say("map_yield"), "", scale, legend=legend)
+
+    def layer(self, raster: Raster, fields: Fields) -> Layer:
+        return Layer(raster.image(fields["yielded"][raster.elements], self.scale))
+
+
+def maps(outputs: list[Fields], case: Case, say: Words) -> Iterator[Map]:
+    yield Temperature(outputs, say)
+    if case.mechanical:
+        yield from (Displacement(outputs, say), Stress(outputs, say), PorePressure(outputs, case, say))
+        if any(each["yielded"].any() for each in outputs):
+            yield Yielded(say)

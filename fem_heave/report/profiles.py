@@ -1,0 +1,66 @@
+"""Results along the free edges and the sections, on a few days."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from fem_heave.arrays import Array
+from fem_heave.report.blocks import Block, Heading, Picture, Pictures
+from fem_heave.report.charts import Chart, time_colours
+from fem_heave.report.run import Run, broken, on_day, spread_out
+from fem_heave.report.words import Words, point
+
+_ALONG_SECTIONS = (
+    ("temperature_C", "°C"),
+    ("ux_mm", "mm"),
+    ("uy_mm", "mm"),
+    ("excess_pore_pressure_kPa", "kPa"),
+    ("dsxx_kPa", "kPa"),
+    ("dsyy_kPa", "kPa"),
+)
+
+
+def on_some_days(run: Run, table: dict[str, Array], column: str) -> Iterator[tuple[float, dict[str, Array], str]]:
+    """Day, rows and colour, for a few days that include the one on which `column` is largest."""
+    known = np.isfinite(table[column]) & (table["time_d"] > 0)
+    if known.any():
+        days = np.unique(table["time_d"][known])
+        peak = int(np.searchsorted(days, table["time_d"][known][np.abs(table[column][known]).argmax()]))
+        days = days[spread_out(len(days), 4, peak)]
+        for day, colour in zip(days, time_colours(len(days)) if len(days) > 1 else ["#440154"], strict=True):
+            yield day, on_day(table, day), colour
+
+
+def surfaces(run: Run, say: Words) -> Iterator[Block]:
+    if pictures := [picture for name in run.surfaces for picture in _surface(run, name, say)]:
+        yield from (Heading(say("surface_heave")), Pictures(pictures))
+
+
+def _surface(run: Run, name: str, say: Words) -> Iterator[Picture]:
+    table = run.results.profile("edges", name)
+    if not len(table["time_d"]):
+        return
+    upright = np.ptp(table["y_m"]) > np.ptp(table["x_m"])
+    place = "y (m)" if upright else say("radius_axis") if run.case.axisymmetric else "x (m)"
+    title = say("inward_of" if name.endswith(".face") else "heave_of", name=say.term(name))
+    charts = [(title, "heave_mm")]
+    if not upright and np.abs(table["ux_mm"]).max() > 0.01 * np.abs(table["heave_mm"]).max():
+        charts.append((say("sideways_of", name=say.term(name)), "ux_mm"))
+    for title, column in charts:
+        chart = Chart(title, *(("mm", place) if upright else (place, "mm")))
+        for day, rows, colour in on_some_days(run, table, column):
+            along, values = broken(rows, rows["y_m" if upright else "x_m"]), broken(rows, rows[column])
+            chart.line(*((values, along) if upright else (along, values)), say.day(day), colour)
+        yield chart.picture()
+
+
+def sections(run: Run, say: Words) -> Iterator[Block]:
+    for section in run.case.sections:
+        table, pictures = run.results.profile("sections", section.name), []
+        for column, unit in (each for each in _ALONG_SECTIONS if each[0] in table):
+            chart = Chart(say(column), say("distance_from", point=point(*section.start)), unit)
+            for day, rows, colour in on_some_days(run, table, column):
+                chart.line(rows["distance_m"], rows[column], say.day(day), colour)
+            pictures.append(chart.picture())
+        yield Heading(say("along_section", name=section.name, start=point(*section.start), end=point(*section.end)))
+        yield Pictures(pictures)

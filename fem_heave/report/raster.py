@@ -1,0 +1,105 @@
+"""Paints fields of a mesh into pixels, fast enough for a picture of every field at every output."""
+
+import io
+from dataclasses import dataclass
+
+import numpy as np
+from matplotlib import colormaps
+from matplotlib.colors import to_rgb
+from matplotlib.ticker import MaxNLocator
+from PIL import Image, ImageDraw
+
+from fem_heave.arrays import Array, Index, Mask
+from fem_heave.fem.grid import Grid
+from fem_heave.report.page import data_uri
+
+_PIXELS = 720
+BLANK = "#c8ccd0"
+
+
+@dataclass(frozen=True)
+class Scale:
+    """Bands of colour between `levels`."""
+
+    levels: Array
+    colours: Array  # red, green and blue from 0 to 1, for each band
+
+    def bands(self, values: Array) -> Index:
+        return np.searchsorted(self.levels[1:-1], values, side="right")
+
+
+def _diverging(levels: Array, centre: float, name: str, depth: float) -> Scale:
+    """Each side of `centre` deepens on its own; a band that spans it is neutral."""
+    below, above = levels[1:] <= centre, levels[:-1] >= centre
+    shade = above * (0.5 + np.cumsum(above)) / (max(above.sum(), 3) + 0.5)
+    shade -= below * (0.5 + np.cumsum(below[::-1])[::-1]) / (max(below.sum(), 3) + 0.5)
+    return Scale(levels, colormaps[name](0.5 + depth * shade)[:, :3])
+
+
+def temperature_scale(low: float, high: float) -> Scale:
+    return _diverging(MaxNLocator(12, steps=[1, 2, 5, 10]).tick_values(low, max(high, low + 0.01)), 0, "RdBu_r", 0.42)
+
+
+def size_scale(high: float) -> Scale:
+    levels = MaxNLocator(10, steps=[1, 2, 5, 10]).tick_values(0, max(high, 1e-3))
+    return Scale(levels, colormaps["YlGnBu"](np.linspace(0.02, 0.62, len(levels) - 1))[:, :3])
+
+
+def signed_scale(low: float, high: float, neutral: bool) -> Scale:
+    """In steps of 1, 3, 10, since frozen and unfrozen ground differ by orders of magnitude. Negative is orange."""
+    steps = np.outer(10.0 ** np.arange(-3, 12), [1, 3]).ravel()
+    top = max(int(np.searchsorted(steps, max(-low, high))), 5)
+    steps = steps[top - 5 : top + 1]
+    falls, rises = (steps[: np.searchsorted(steps, end) + 1] for end in (-low, high))
+    return _diverging(np.concatenate([-falls[::-1], [] if neutral else [0], rises]), 0, "PuOr", 0.33)
+
+
+class Raster:
+    """The element under each pixel of a window, and where in it the pixel lies."""
+
+    def __init__(self, grid: Grid, window: Array) -> None:
+        self.grid, self._window = grid, window
+        self._per_metre = _PIXELS / np.ptp(window, axis=0).max()
+        self.width, self.height = (max(round(side * self._per_metre), 1) for side in np.ptp(window, axis=0))
+        corners = self.pixels(grid.points)[grid.triangles]
+        seen = (corners.max(axis=1) >= 0).all(axis=1) & (corners.min(axis=1) <= (self.width, self.height)).all(axis=1)
+        image = Image.new("I", (self.width, self.height), -1)
+        pen = ImageDraw.Draw(image)
+        for element in np.flatnonzero(seen).tolist():
+            pen.polygon(corners[element].ravel().tolist(), fill=element)
+        self.elements = np.asarray(image)
+        rows, columns = np.indices(self.elements.shape) + 0.5
+        points = np.stack([window[0, 0] + columns / self._per_metre, window[1, 1] - rows / self._per_metre], axis=-1)
+        weights = grid.barycentric(self.elements, points).clip(0)
+        self._weights = (weights / weights.sum(axis=2, keepdims=True)).astype(np.float32)
+        self._nodes = grid.triangles[self.elements]
+
+    def pixels(self, points: Array) -> Array:
+        return np.asarray((points - (self._window[0, 0], self._window[1, 1])) * (self._per_metre, -self._per_metre))
+
+    def of_nodes(self, values: Array) -> Array:
+        return np.asarray(np.einsum("rca,rca->rc", self._weights, values.take(self._nodes)))
+
+    def lattice(self, step: int) -> tuple[Array, Index, Index, Array]:
+        """Pixels `step` apart that lie in the mesh: their places, elements, nodes and the nodes' weights."""
+        rows, columns = np.mgrid[step // 2 : self.height : step, step // 2 : self.width : step].reshape(2, -1)
+        at = rows[self.elements[rows, columns] >= 0], columns[self.elements[rows, columns] >= 0]
+        return np.column_stack(at[::-1]) + 0.5, self.elements[at], self._nodes[at], self._weights[at]
+
+    def image(self, values: Array, scale: Scale, blank: Mask | None = None) -> str:
+        """`values` at each pixel as a data URI. `blank` elements are grey, and where there is none is white."""
+        bands = scale.bands(values).astype(np.uint8) + np.uint8(2)
+        if blank is not None:
+            bands[blank[self.elements]] = 1
+        bands[self.elements < 0] = 0
+        image, png = Image.fromarray(bands), io.BytesIO()
+        image.putpalette(
+            (255 * np.vstack([(1, 1, 1), to_rgb(BLANK), scale.colours])).round().astype(np.uint8).tobytes()
+        )
+        image.save(png, "PNG")
+        return data_uri(png.getvalue(), "image/png")
+
+
+def svg_path(lines: Array | list[Array]) -> str:
+    """Lines in pixels, each an array of points."""
+    return "".join("M" + " ".join(f"{value:g}" for value in line.round(1).ravel().tolist()) for line in lines)

@@ -1,0 +1,86 @@
+"""A results folder with the case that it solved."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from fem_heave.arrays import Array
+from fem_heave.case import Case, build_case
+from fem_heave.case.limits import CASE_FILE_BYTES
+from fem_heave.case.load import parse_toml
+from fem_heave.results import Results
+from fem_heave.results.stored_case import CASE_FILE
+from fem_heave.text import read_text
+
+
+@dataclass(frozen=True)
+class Run:
+    results: Results
+
+    @cached_property
+    def _tables(self) -> dict[str, Any]:
+        path = self.results.folder / CASE_FILE
+        return parse_toml(read_text(path, CASE_FILE_BYTES), path)
+
+    @cached_property
+    def case(self) -> Case:
+        """Without its monitoring, whose files lie outside the folder and may have gone."""
+        solved = {name: table for name, table in self._tables.items() if name != "monitoring"}
+        return build_case(solved, self.results.folder / CASE_FILE)
+
+    @property
+    def monitored(self) -> bool:
+        return bool(self._tables.get("monitoring"))
+
+    @property
+    def summary(self) -> dict[str, Any]:
+        return self.results.summary
+
+    @property
+    def history(self) -> dict[str, Array]:
+        return self.results.history
+
+    @cached_property
+    def days(self) -> Array:
+        return np.array(self.summary["output_days"])
+
+    @cached_property
+    def most_frozen(self) -> int:
+        """The last output at which the frozen area is greatest."""
+        return len(self.days) - 1 - int(self.history["frozen_area_m2"][::-1].argmax())
+
+    @property
+    def surfaces(self) -> list[str]:
+        """The free edges of the ground; those of linings are reported with their structure."""
+        return [name for name in self.names("edges") if not name.endswith(".inside")]
+
+    def names(self, kind: str) -> list[str]:
+        return list(self.summary["profiles"].get(kind, ()))
+
+    def peak(self, column: str, end: str = "max") -> tuple[float | None, float | None]:
+        """The value and its day, over every solver step. None if the column never had a value."""
+        found = self.summary["peaks"].get(column, {})
+        return found.get(end), found.get(f"{end}_day")
+
+    def verdicts(self) -> Iterator[tuple[str, dict[str, Any]]]:
+        for places in self.summary["verdict"].values():
+            yield from places.items()
+
+
+def on_day(table: dict[str, Array], day: float) -> dict[str, Array]:
+    """The rows of one output."""
+    rows = np.isclose(table["time_d"], day, rtol=1e-8, atol=0)
+    return {name: values[rows] for name, values in table.items()}
+
+
+def broken(table: dict[str, Array], values: Array) -> Array:
+    """`values` with NaN between the table's separate lines, so that a plot does not join them."""
+    return np.insert(values.astype(float), np.flatnonzero(np.diff(table["line"])) + 1, np.nan, axis=0)
+
+
+def spread_out(count: int, most: int, *wanted: int) -> list[int]:
+    """At most `most` of `count` outputs, evenly from the first to the last, and those that are `wanted`."""
+    return sorted({*np.linspace(0, count - 1, min(count, most)).round().astype(int).tolist(), *wanted})

@@ -1,0 +1,132 @@
+"""The model and the time slider, from the fields of a results folder."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from fem_heave.arrays import Array
+from fem_heave.case.schema import SIDES
+from fem_heave.fem.grid import Grid
+from fem_heave.report.blocks import Block, Heading, Key, Picture, Pictures
+from fem_heave.report.charts import WIDTH
+from fem_heave.report.maps import Fields, Layer, Map, maps
+from fem_heave.report.model import Model, draw_model, draw_pipes
+from fem_heave.report.page import figure_uri
+from fem_heave.report.raster import Raster, svg_path
+from fem_heave.report.run import Run, on_day, spread_out
+from fem_heave.report.window import show_window
+from fem_heave.report.words import Words, number
+
+_MOST_FRAMES = 31
+_SIDE_PLACES = {"top": (1, 1), "bottom": (0, 1), "left": (0, 0), "right": (1, 0)}
+
+
+@dataclass(frozen=True)
+class Frame:
+    """What the maps of one output share: its day, and paths in pixels."""
+
+    label: str
+    outlines: str
+    front: str
+
+
+@dataclass(frozen=True)
+class View:
+    """The axes and colour bar of a map, and the layers that show through them."""
+
+    axes: Picture
+    box: tuple[float, float, float, float]  # left, top, width and height of the layers, in percent
+    layers: list[Layer]
+
+
+@dataclass(frozen=True)
+class Slider(Block):
+    frames: list[Frame]
+    views: list[View]
+    size: tuple[int, int]
+    first: int  # the frame that shows at first, in print, and where scripts do not run
+    label: str
+    note: str
+
+
+def field_pictures(run: Run, say: Words) -> Iterator[Block]:
+    numbers = spread_out(len(run.days), _MOST_FRAMES, run.most_frozen)
+    outputs = [run.results.fields(output) for output in numbers]
+    model = _model(run, outputs)
+    yield Heading(say("model"))
+    yield Pictures([_model_picture(model, say, near) for near in (False, True)])
+    yield Heading(say("fields"))
+    shown, frames = list(maps(outputs, run.case, say)), []
+    layers: list[list[Layer]] = [[] for _ in shown]
+    raster = Raster(model.grid, model.window)
+    for output, fields in zip(numbers, outputs, strict=True):
+        if not np.array_equal(fields["triangles"], raster.grid.triangles):
+            raster = Raster(Grid(fields["points"], fields["triangles"]), model.window)
+        frames.append(_frame(run, run.days[output], raster, fields, say))
+        for each, own in zip(shown, layers, strict=True):
+            own.append(each.layer(raster, fields))
+    views = [_view(model, each, own, say) for each, own in zip(shown, layers, strict=True)]
+    note = say("some_outputs", shown=len(numbers), count=len(run.days)) if len(numbers) < len(run.days) else ""
+    yield Slider(frames, views, (raster.width, raster.height), numbers.index(run.most_frozen), say("time"), note)
+
+
+def _model(run: Run, outputs: list[Fields]) -> Model:
+    first, edges = outputs[0], run.summary["edges"]
+    grid = Grid(first["points"], first["triangles"])
+    swept = np.ptp([each["frozen_fraction"] for each in outputs], axis=0)[grid.triangles].mean(axis=1)
+    outer = grid.points[grid.faces_between(np.ones(len(grid.triangles), bool)).nodes]
+    bounds, lines = np.array(run.summary["mesh"]["bounds"]), {}
+    for side in (side for side in SIDES if side in edges):
+        end, axis = _SIDE_PLACES[side]
+        lines[side] = outer[(np.abs(outer[..., axis] - bounds[end, axis]) < 1e-7 * np.ptp(bounds)).all(axis=1)]
+    zone = (swept >= max(swept.max() / 2, 1e-3)) & np.isin(first["material"], list(run.case.soils))
+    return Model(run.case, grid, first["material"], zone, run.summary["frozen_extent"], edges, lines)
+
+
+def _model_picture(model: Model, say: Words, near: bool) -> Picture:
+    width, height = np.ptp(model.window if near else model.bounds, axis=0)
+    figure = Figure(figsize=(WIDTH, 0.6 + min(4.1 * height / width, 4.2)))
+    keys = draw_model(figure.subplots(), model, say, say("zone_reached"), near)
+    of_edges = keys[len(keys) - len(model.lines) :]
+    legend = [key for key in keys if (key in of_edges) != near]
+    return Picture(say("model_near" if near else "model_whole"), figure_uri(figure), legend)
+
+
+def _frame(run: Run, day: float, raster: Raster, fields: Fields, say: Words) -> Frame:
+    grid, front = raster.grid, on_day(run.results.front, day)
+    outlines = np.concatenate(
+        [grid.faces_between(fields["material"] == each).edges for each in np.unique(fields["material"])]
+    )
+    points = raster.pixels(np.column_stack([front["x_m"], front["y_m"]]))
+    lines = np.split(points, np.flatnonzero(np.diff(front["line"])) + 1) if len(points) else []
+    return Frame(say.day(day), svg_path(raster.pixels(grid.points[grid.edges[np.unique(outlines)]])), svg_path(lines))
+
+
+def _view(model: Model, shown: Map, layers: list[Layer], say: Words) -> View:
+    """Laid out by hand, in inches, because the page must know where the axes are."""
+    sides: Array = np.ptp(model.window, axis=0)
+    width, height = sides * min(3.3 / sides[0], 3.8 / sides[1])
+    room = max(height, 1.7)
+    left, bottom, whole = 0.66 + (3.3 - width) / 2, 0.45 + (room - height) / 2, room + 0.7
+    figure = Figure(figsize=(WIDTH, whole), layout="none")
+    axes = figure.add_axes((left / WIDTH, bottom / whole, width / WIDTH, height / whole))
+    draw_pipes(axes, model, 2.0)
+    show_window(axes, model.window, model.case, say)
+    axes.locator_params(nbins=6)
+    if shown.unit:
+        bar, levels = (
+            figure.add_axes(((left + width + 0.1) / WIDTH, 0.45 / whole, 0.13 / WIDTH, room / whole)),
+            shown.scale.levels,
+        )
+        bar.barh(np.arange(len(levels) - 1), 1, 1, color=shown.scale.colours, align="edge")
+        bar.set(xlim=(0, 1), ylim=(0, len(levels) - 1), xticks=[])
+        bar.yaxis.tick_right()
+        ticks = np.flatnonzero(np.isfinite(levels))
+        bar.set_yticks(ticks, [number(round(level, 9)) for level in levels[ticks]], size=8)
+        bar.set_title(shown.unit, size=9, loc="left")
+        bar.grid(False)
+    box = (100 * left / WIDTH, 100 * (1 - (bottom + height) / whole), 100 * width / WIDTH, 100 * height / whole)
+    legend = [Key(say("key_front"), "#000000"), *shown.legend]
+    return View(Picture(shown.title, figure_uri(figure, transparent=True), legend, shown.note), box, layers)

@@ -1,0 +1,110 @@
+"""What each structure feels: diagrams round its outline, its peak stresses, and the bond with frozen soil."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from matplotlib.collections import LineCollection, PolyCollection
+from matplotlib.figure import Figure
+
+from fem_heave.arrays import Array
+from fem_heave.report.blocks import Block, Heading, Key, Picture, Pictures, Table, Text
+from fem_heave.report.charts import WIDTH
+from fem_heave.report.page import figure_uri
+from fem_heave.report.run import Run, on_day
+from fem_heave.report.window import show_window
+from fem_heave.report.words import NO_VALUE, Words, amount, point
+
+# Column, unit, and the words for its positive and negative values.
+_DIAGRAMS = (
+    ("pressure_kPa", "kPa", "key_rise key_fall"),
+    ("thrust_kN_per_m", "kN/m", "key_compression key_tension"),
+    ("hoop_thrust_kN_per_m", "kN/m", "key_compression key_tension"),
+    ("moment_kNm_per_m", "kN·m/m", "key_outer_compressed key_outer_stretched"),
+)
+POSITIVE, NEGATIVE = "#0072b2", "#d55e00"
+
+
+def structures(run: Run, say: Words) -> Iterator[Block]:
+    for name in run.names("structures"):
+        yield Heading(say("structure", name=name))
+        table = run.results.profile("structures", name)
+        if not len(table["time_d"]):
+            yield Text(say("not_loaded"))
+            continue
+        known = [each for each in _DIAGRAMS if each[0] in table and np.isfinite(table[each[0]]).any()]
+        yield Pictures([_diagram(run, table, *each, say) for each in known])
+        yield Text(say("diagram_note"), "note")
+        yield Table(say.header("quantity peak when where element_size"), list(_peaks(run, name, say)))
+        yield Text(say("stress_peaks_note"), "note")
+        yield from _adfreeze(run, name, table, say)
+
+
+def draw_diagram(axes: Any, rows: dict[str, Array], column: str, unit: str) -> Array:
+    """Values as bars normal to the outline, positive outward, with the extremes named. Gives the box round it all."""
+    middles, normals = (np.column_stack([rows[x], rows[y]]) for x, y in (("x_m", "y_m"), ("normal_x", "normal_y")))
+    ends = middles[:, None] + (rows["length_m"][:, None] / 2 * normals[:, ::-1] * [-1, 1])[:, None] * [[-1], [1]]
+    values, reach = np.nan_to_num(rows[column]), np.ptp(ends, axis=(0, 1)).max()
+    offsets = normals * (0.25 * reach * values / (np.abs(values).max() or 1))[:, None]
+    bars = np.concatenate([ends, ends[:, ::-1] + offsets[:, None]], axis=1)
+    axes.add_collection(PolyCollection(bars, fc=np.where(values >= 0, POSITIVE, NEGATIVE), ec="none", alpha=0.55))
+    axes.add_collection(LineCollection(list(ends), colors="black", lw=1.4, capstyle="round"))
+    for station, way in ((np.nanargmax(rows[column]), 1), (np.nanargmin(rows[column]), -1)):
+        tip, box = middles[station] + offsets[station], {"fc": "#ffffffd0", "ec": "none", "pad": 1}
+        axes.plot(*tip, "ko", ms=3)
+        label = amount(values[station], unit)
+        axes.annotate(label, tip, (0, 9 * way), textcoords="offset points", ha="center", va="center", bbox=box)
+    return np.array([bars.min(axis=(0, 1)), bars.max(axis=(0, 1))])
+
+
+def _diagram(run: Run, table: dict[str, Array], column: str, unit: str, signs: str, say: Words) -> Picture:
+    values = table[column] if column == "pressure_kPa" and np.nanmax(table[column]) > 0 else np.abs(table[column])
+    day = table["time_d"][np.nanargmax(values)]
+    figure = Figure(figsize=(WIDTH, 3.5), layout="none")
+    axes = figure.add_axes((0.155, 0.125, 0.82, 0.85))
+    box = draw_diagram(axes, on_day(table, day), column, unit)
+    half = 0.62 * max(np.ptp(box, axis=0) / (1.323, 1)) * np.array([1.323, 1])
+    show_window(axes, box.mean(axis=0) + np.array([-half, half]), run.case, say)
+    axes.locator_params(nbins=6)
+    colours = (f"{POSITIVE}8c", f"{NEGATIVE}8c")
+    legend = [Key(label, colour, "area") for label, colour in zip(say.header(signs), colours, strict=True)]
+    return Picture(say.listed([say(column), say.day(day)]), figure_uri(figure), legend)
+
+
+def _peaks(run: Run, name: str, say: Words) -> Iterator[list[str]]:
+    for kind in ("compression", "tension"):
+        peak = run.summary["peaks"][f"{name}.{kind}_max_kPa"]
+        placed = bool(peak["max"]) and "x_m" in peak
+        yield [
+            say(f"{kind}_max_kPa"),
+            amount(peak["max"], "kPa"),
+            say.day(peak["max_day"]),
+            point(peak["x_m"], peak["y_m"]) if placed else NO_VALUE,
+            amount(peak["element_size_m"], "m", 2) if placed else NO_VALUE,
+        ]
+    for column, unit in (
+        ("thrust_max_kN_per_m", "kN/m"),
+        ("hoop_thrust_max_kN_per_m", "kN/m"),
+        ("shear_max_kN_per_m", "kN/m"),
+        ("moment_max_kNm_per_m", "kN·m/m"),
+        ("diameter_x_mm", "mm"),
+        ("diameter_y_mm", "mm"),
+    ):
+        value, day = max((run.peak(f"{name}.{column}", end) for end in ("max", "min")), key=lambda p: abs(p[0] or 0))
+        if value is not None:
+            yield [say(column.replace("_max", "")), amount(value, unit), say.day(day), "", ""]
+
+
+def _adfreeze(run: Run, name: str, table: dict[str, Array], say: Words) -> Iterator[Block]:
+    used, day = run.peak(f"{name}.adfreeze_max")
+    if used is None:
+        if table["frozen"].any():
+            yield Text(say("adfreeze_unchecked"), "banner caution")
+    elif not used and not table["frozen"].any():
+        yield Text(say("adfreeze_untouched"))
+    else:
+        text = say("adfreeze_fails" if used >= 1 else "adfreeze_holds", used=f"{used:.0%}", day=say.day(day))
+        if np.isfinite(table["adfreeze"]).any():
+            row = np.nanargmax(table["adfreeze"])
+            text += " " + say("adfreeze_place", point=point(table["x_m"][row], table["y_m"][row]))
+        yield Text(text, "banner bad" if used >= 1 else "banner")

@@ -1,0 +1,69 @@
+"""Puts the report together, and writes it into its results folder."""
+
+import os
+from datetime import datetime
+from pathlib import Path
+
+from fem_heave import drawing
+from fem_heave.errors import InputError
+from fem_heave.report.answer import answer, status
+from fem_heave.report.balances import balances
+from fem_heave.report.blocks import Block, Text
+from fem_heave.report.conditions import conditions
+from fem_heave.report.cross_check import cross_check
+from fem_heave.report.findings import findings
+from fem_heave.report.histories import histories
+from fem_heave.report.monitoring import monitoring
+from fem_heave.report.page import render
+from fem_heave.report.profiles import sections, surfaces
+from fem_heave.report.run import Run
+from fem_heave.report.slider import field_pictures
+from fem_heave.report.structures import structures
+from fem_heave.report.words import Words
+from fem_heave.results import open_results
+from fem_heave.results.folder import Folder
+
+REPORT = "report.html"
+
+
+def write_report(folder: str | os.PathLike[str], lang: str = "en") -> Path:
+    """Write `report.html` into a results folder, in English ("en") or Japanese ("ja"), and give its path."""
+    say, path = Words(lang), open_results(folder).folder
+    with Folder(path) as locked:
+        locked.check_free(REPORT)
+        # Opened again, now that no run can be changing it.
+        page = _page(Run(open_results(path)), say)
+        try:
+            locked.write(REPORT, page)
+        except OSError as error:
+            raise InputError(
+                f"{path / REPORT}: cannot be written ({error.strerror}). Make room, and try again."
+            ) from None
+    return path / REPORT
+
+
+def _page(run: Run, say: Words) -> str:
+    top, chapters, summary = list(status(run, say)), dict[str, list[Block]](), run.summary
+    if len(run.days):
+        with drawing.style():
+            compared, alarms = monitoring(run, say)
+            parts = (field_pictures, surfaces, structures, histories, sections, findings, cross_check)
+            chapters = {
+                "answer": list(answer(run, say, alarms)),
+                "results": [block for part in parts for block in part(run, say)],
+                "monitoring": compared,
+                "conditions": list(conditions(run, say)),
+                "balances": list(balances(run, say)),
+            }
+    else:
+        top.append(Text(say("no_outputs")))
+    facts = [say.term(summary[key]) for key in ("method", "geometry") if key in summary]
+    return render(
+        "report.html",
+        lang=say.lang,
+        title=summary.get("title") or say("untitled"),
+        subtitle=say("subtitle", facts=say.listed([*facts, say("days", days=summary["duration_d"])])),
+        top=top,
+        chapters=[(name, say(f"chapter_{name}"), blocks) for name, blocks in chapters.items()],
+        footer=say("footer", date=f"{datetime.now().astimezone():%Y-%m-%d %H:%M}"),
+    )
