@@ -1,0 +1,177 @@
+"""Runs seeded, random, plausible sites. Each must finish with its balances closed and no NaN, or be refused.
+
+    python benchmarks/random_sites.py [COUNT] [--first SEED] [--jobs N]
+
+All the constants are synthetic.
+"""
+
+import argparse
+import multiprocessing
+import os
+import time
+import traceback
+import warnings
+from collections import Counter
+from pathlib import Path
+from random import Random
+
+LAWS = ("none", "constant", "takashi", "inverse_stress", "triaxial", "segregation_potential")
+
+
+def _spread(rng, low, high):
+    """Even on a log scale."""
+    return low * (high / low) ** rng.random()
+
+
+def _heave(rng, law):
+    constants = {
+        "constant": {"xi": rng.uniform(0, 0.12)},
+        "takashi": {"xi0": rng.uniform(0, 0.02), "sigma0": f"{_spread(rng, 0.3, 6)} kPa", "u0": f"{_spread(rng, 0.02, 0.5)} m/h"},
+        "inverse_stress": {"xi0": rng.uniform(0, 0.02), "c0": f"{_spread(rng, 2, 60)} kPa"},
+        "triaxial": {"a": 0.01, "b": rng.uniform(0, 0.03), "c": f"{rng.uniform(3, 30)} kPa"}
+        | {"d": rng.uniform(-0.012, 0), "e": rng.uniform(0, 0.012), "f": f"{rng.uniform(0, 4)} kPa"},
+        "segregation_potential": {"sp0": f"{_spread(rng, 1e-10, 3e-9)} m^2/(s K)", "a": f"{rng.uniform(1, 10)} / MPa"},
+    }[law]
+    split = {} if law == "triaxial" else {"beta": rng.choice([1, 1, rng.uniform(0.33, 1.1)])}
+    return {"law": law, **constants, **split, "thaw_strain": rng.choice([0, 0.02])}
+
+
+def _soil(rng):
+    conductivity, capacity, modulus = rng.uniform(1, 2.5), rng.uniform(2.4, 3.5), _spread(rng, 3, 200)
+    soil = {
+        "latent_heat": f"{rng.uniform(60, 190)} MJ/m^3",
+        "permeability": f"{_spread(rng, 1e-11, 1e-3)} m/s",
+        "unit_weight": f"{rng.uniform(16, 22)} kN/m^3",
+        "k0": rng.uniform(0.5, 1),
+        "freezing_point": rng.choice([0, 0, -rng.uniform(0, 2.5)]),
+    }
+    for phase, factors in (("unfrozen", (1, 1, 1)), ("frozen", (rng.uniform(1.2, 1.8), 0.7, _spread(rng, 3, 60)))):
+        soil[phase] = {
+            "conductivity": f"{conductivity * factors[0]} W/(m K)",
+            "heat_capacity": f"{capacity * factors[1]} MJ/(m^3 K)",
+            "modulus": f"{modulus * factors[2]} MPa",
+            "poisson": rng.uniform(0.15, 0.42),
+        }
+    if rng.random() < 0.25:
+        linear = {"model": "linear", "range": _spread(rng, 0.05, 5)}
+        soil["freezing_curve"] = rng.choice([linear, {"model": "power", "water_content": 0.4, "a": 0.07, "b": -0.5}])
+    if (law := rng.choice(LAWS)) != "none":
+        soil["heave"] = _heave(rng, law)
+    return soil
+
+
+def _pipes(rng, x, y, days):
+    cold = -rng.uniform(12, 35)
+    layout = rng.choice(
+        [
+            {"circle": {"center": [x, y], "radius": rng.uniform(0.6, 0.9), "count": rng.randint(5, 7)}},
+            {"line": {"from": [x - 0.8, y - rng.uniform(0, 1)], "to": [x + 0.8, y + rng.uniform(0, 1)], "count": 4}},
+            {"wall": {"from": [x, y - 1.2], "to": [x, rng.choice([0, y + 1.2])], "spacing": rng.uniform(0.5, 1)}},
+            {"at": [[x, y]]},
+        ]
+    )
+    thawing = [["0 d", cold], [f"{0.4 * days} d", cold], [f"{0.4 * days} d", rng.choice(["off", 30])]]
+    cooling = rng.choice(
+        [
+            {"temperature": cold},
+            {"temperature": cold, "film": f"{_spread(rng, 50, 500)} W/(m^2 K)"},
+            {"temperature": thawing},
+            {"heat_rate": f"{rng.uniform(80, 200)} W/m"},
+        ]
+    )
+    return {"name": "pipes", "diameter": rng.uniform(0.08, 0.15), **layout, **cooling}
+
+
+def _structure(rng, x, y):
+    """Near enough that pipes sometimes touch or cut it."""
+    left, size = x + rng.uniform(0.7, 2), rng.uniform(0.6, 1.1)
+    box = {"x": [left, left + 2 * size], "y": [y - size, y + size]}
+    shape = rng.choice(
+        [
+            {"ring": {"center": [left + size, y], "radius": size, "thickness": 0.2}},
+            {"box": {**box, "thickness": 0.25}},
+            {"rectangle": {**box, "x": [left, left + 0.5]}},
+        ]
+    )
+    return {"name": "structure", "material": "concrete", **shape, "allowable": {"pressure": "300 kPa"}}
+
+
+def site(seed):
+    """The tables of a case file."""
+    rng = Random(seed)
+    days, x, y = rng.uniform(10, 45), rng.uniform(2, 5), -rng.uniform(2.2, 6)
+    bottoms = sorted((min(y + rng.uniform(-2, 2), -0.3) for _ in range(rng.randint(0, 2))), reverse=True)
+    stress = rng.choice([0, _spread(rng, 10, 5000), _spread(rng, 10, 5000), 5000])
+    given = {"effective_stress": {"vertical": f"{stress} kPa", "horizontal": f"{stress * rng.uniform(0.6, 1)} kPa"}}
+    concrete = {"conductivity": "1.6 W/(m K)", "heat_capacity": "2.2 MJ/(m^3 K)", "modulus": "30 GPa", "poisson": 0.2}
+    tables = {
+        "format": 1,
+        "analysis": {
+            "geometry": rng.choice(["plane_strain", "plane_stress", "axisymmetric"]),
+            "method": rng.choice(["coupled", "coupled", "coupled", "independent", "independent", "thermal"]),
+            "duration": f"{days} d",
+        },
+        "domain": {"x": [0, 16], "y": [-12, 0]},
+        "layers": [{"material": f"soil{i}", "bottom": bottom} for i, bottom in enumerate([*bottoms, -12])],
+        "initial": {"temperature": rng.uniform(4, 20), **rng.choice([given, {"water_table": -rng.uniform(0, 3)}])},
+        "mesh": {"size": rng.uniform(0.2, 0.3)},
+        "materials": {f"soil{i}": _soil(rng) for i in range(len(bottoms) + 1)} | {"concrete": {"kind": "solid", **concrete}},
+        "pipes": [_pipes(rng, x, y, days)],
+        "probes": [{"name": "surface", "at": [x, 0]}],
+        "sections": [{"name": "line", "from": [0, y], "to": [x + 0.5, y]}],
+        "boundaries": {"bottom": {"water": rng.choice(["drained", "sealed"])}},
+    }
+    if rng.random() < 0.5:
+        tables["structures"] = [_structure(rng, x, y)]
+    if rng.random() < 0.15:
+        tables["boundaries"] |= {"top": {"head": rng.uniform(0, 0.5)}, "right": {"head": 0}}
+    if rng.random() < 0.15:
+        for soil in list(tables["materials"].values())[:-1]:
+            soil["unfrozen"] |= {"cohesion": f"{rng.uniform(5, 60)} kPa", "friction_angle": rng.uniform(22, 38)}
+            soil["frozen"] |= rng.choice([{}, {"cohesion": f"{rng.uniform(1.2, 3)} MPa"}])
+    return tables
+
+
+def outcome(seed):
+    """ "finished", "refused" or "FAILED", and why."""
+    import numpy as np
+
+    from fem_heave import InputError
+    from fem_heave.analysis.in_memory import solve
+    from fem_heave.case import build_case
+
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("error", RuntimeWarning)
+            solved = solve(build_case(site(seed), Path(f"site-{seed}.toml")))
+    except InputError as refusal:
+        return "refused", str(refusal)
+    except Exception:
+        return "FAILED", " ".join(traceback.format_exc(limit=-2).split())[-400:]
+    last, errors = solved.last, {name: each["error"] for name, each in solved.summary["balances"].items()}
+    fields = [last.temperature, *(vars(last.ground).values() if last.ground else ())]
+    if not all(np.isfinite(each).all() for each in fields if isinstance(each, np.ndarray)):
+        return "FAILED", "NaN in the fields"
+    if not (errors["heat"] <= 1e-3 and errors.get("water", 0) <= 1e-2):
+        return "FAILED", f"balances {errors}"
+    return "finished", f"{solved.summary['steps']} steps, {solved.summary['mesh']['elements']} elements"
+
+
+def _timed(seed):
+    start = time.perf_counter()
+    return seed, *outcome(seed), time.perf_counter() - start
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("count", type=int, nargs="?", default=300)
+    parser.add_argument("--first", type=int, default=0)
+    parser.add_argument("--jobs", type=int, default=os.cpu_count())
+    options, tally = parser.parse_args(), Counter()
+    os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
+    with multiprocessing.get_context("spawn").Pool(options.jobs) as pool:
+        for seed, end, why, seconds in pool.imap_unordered(_timed, range(options.first, options.first + options.count)):
+            tally[end] += 1
+            print(f"{seed:4} {end:8} {seconds:5.1f} s  {why}", flush=True)
+    print(", ".join(f"{count} {end}" for end, count in tally.most_common()))
+    raise SystemExit("FAILED" in tally)

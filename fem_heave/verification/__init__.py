@@ -1,0 +1,1 @@
+"""Problems with exact solutions, by which an installation checks itself."""
