@@ -109,8 +109,7 @@ def _compare_one(instrument: Instrument, case: Case, results: Results) -> tuple[
     usable, found = comparable(instrument, course, results, case)
     if usable.any():
         found += [*sparse_outputs(instrument.only(usable), course), *wrong_reference(instrument.only(usable), course)]
-    zero = float(np.nan_to_num(course.zero[0])) if len(course.zero) else 0.0
-    lines = levels.levels_of(instrument, case, results.summary, zero)
+    lines, zero = levels.levels_of(instrument, case, results.summary, course), course.offset
     if lines and lines[0].limit != "own" and abs(zero) > 0.01 * abs(lines[0].value):
         found.append(
             Misgiving("levels_shifted", {"sensor": instrument.name, "zero": zero, "unit": instrument.measure.unit})

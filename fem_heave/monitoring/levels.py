@@ -8,9 +8,12 @@ import numpy as np
 from fem_heave.arrays import Array, Index
 from fem_heave.case import Case
 from fem_heave.case.monitoring import DISPLACEMENT, Target
+from fem_heave.monitoring.prediction import Course
 from fem_heave.monitoring.readings import Instrument
 
 NAMES = ("none", "first_level", "second_level", "limit")
+# A sensor that moves less than this share of the greatest displacement says little about it.
+_TELLING_SHARE = 0.2
 # For each side of the domain: the displacement across it, its outward sign, and its place in the mesh's bounds.
 _SIDES = {
     "top": ("uy_mm", 1, 1, 1),
@@ -30,8 +33,8 @@ class Level:
     limit: str  # what it guards: a key of `allowable`, or "own" for the sensor's own levels
 
 
-def levels_of(instrument: Instrument, case: Case, summary: dict[str, Any], zero: float) -> list[Level]:
-    """Limits count from day 0, so `zero`, what the model had reached at the baseline, comes off them."""
+def levels_of(instrument: Instrument, case: Case, summary: dict[str, Any], course: Course) -> list[Level]:
+    """Limits count from day 0, so what the model had reached at the baseline comes off them."""
     if own := instrument.given.own_levels(instrument.measure):
         rising = 1 if own[-1] > own[0] else -1
         # An inclinometer may lean either way.
@@ -41,15 +44,17 @@ def levels_of(instrument: Instrument, case: Case, summary: dict[str, Any], zero:
             for way in ways
             for name, value in zip(NAMES[1:], own, strict=True)
         ]
-    verdict, limits = _limits(instrument.target, case, summary)
+    verdict, limits = _limits(instrument.target, case, summary, course)
     return [
-        Level(name, share * value - zero, 1 if value > 0 else -1, limit)
+        Level(name, share * value - course.offset, 1 if value > 0 else -1, limit)
         for limit, value in limits
         for name, share in zip(NAMES[1:], (verdict["first_level"], verdict["second_level"], 1.0), strict=True)
     ]
 
 
-def _limits(target: Target, case: Case, summary: dict[str, Any]) -> tuple[dict[str, Any], list[tuple[str, float]]]:
+def _limits(
+    target: Target, case: Case, summary: dict[str, Any], course: Course
+) -> tuple[dict[str, Any], list[tuple[str, float]]]:
     """The verdict that covers a target, and its limits as signed values of that target."""
     place, outward = _edge_under(target, case, summary) if target.table == "probes" else (target.place, 1)
     verdicts = summary["verdict"].get("edges" if target.table == "probes" else target.table, {})
@@ -61,21 +66,23 @@ def _limits(target: Target, case: Case, summary: dict[str, Any]) -> tuple[dict[s
         return verdict, [(name, way * allowed[name]) for name, way in ways.items() if name in allowed]
     if target.quantity.measure is not DISPLACEMENT:
         return verdict, [("pressure", allowed["pressure"])] if "pressure" in allowed else []
-    # The run has turned every limit into the displacement at which it is reached; the least is the one to watch.
-    watched = {"displacement": allowed["displacement"]} if "displacement" in allowed else {}
-    if watch := verdict.get("watch"):
-        watched.setdefault(watch["limit"], watch["displacement_mm"])
-    if not watched:
-        return verdict, []
-    name = min(watched, key=lambda each: watched[each])
-    if target.quantity.column == "displacement_max_mm":
-        return verdict, [(name, watched[name])]
-    value = watched[name]
-    if target.quantity.column.startswith("diameter"):
-        # A lining that shifts changes its diameter far less than it moves, so the run gives the proportion.
-        own, most = summary["peaks"][target.column], summary["peaks"][f"{place}.displacement_max_mm"]["max"]
-        value *= max(abs(own["max"] or 0), abs(own["min"] or 0)) / most if most else 0.0
-    return verdict, [(name, value), (name, -value)] if value else []
+    return verdict, _movement_limits(target, course, verdict, summary["peaks"][f"{place}.displacement_max_mm"]["max"])
+
+
+def _movement_limits(target: Target, course: Course, verdict: dict[str, Any], most: float) -> list[tuple[str, float]]:
+    """The run has turned each limit of a structure into the greatest displacement at which it is reached.
+
+    A sensor reads less than the greatest, in the proportion that the run shows.
+    """
+    column, watch = target.quantity.column, verdict.get("watch")
+    share = np.abs(np.nan_to_num(course.values + course.zero)).max() / most if most else 0.0
+    if watch and (column == "displacement_max_mm" or share >= _TELLING_SHARE):
+        name, value = watch["limit"], watch["displacement_mm"] * (1 if column == "displacement_max_mm" else share)
+    elif direct := verdict["limits"].get("displacement"):
+        name, value = "displacement", direct["allowed"] * (2 if column.startswith("diameter") else 1)
+    else:
+        return []
+    return [(name, float(way * value)) for way in ((1,) if column == "displacement_max_mm" else (1, -1)) if value]
 
 
 def _edge_under(target: Target, case: Case, summary: dict[str, Any]) -> tuple[str, int]:

@@ -65,13 +65,14 @@ def comparable(instrument: Instrument, course: Course, record: Record, case: Cas
 
 
 def sparse_outputs(instrument: Instrument, course: Course) -> Iterator[Misgiving]:
-    """Interpolation matters once it is a fair part of the misfit. `instrument` holds comparable readings only."""
+    """Interpolation matters once it is a fair part of the misfit, or of the whole swing."""
     facts = {"sensor": instrument.name, "unit": "K" if instrument.measure is TEMPERATURE else instrument.measure.unit}
     error = course.interpolation_error(instrument.days, instrument.depths)
     misses = course.at(instrument.days, instrument.depths) - instrument.values
+    swing = np.nanmax(course.values) - np.nanmin(course.values)
     if np.isinf(error).any():
         yield Misgiving("two_outputs", facts)
-    elif rms(error) > 0.3 * rms(misses) and error.max() > 0.01 * (np.nanmax(course.values) - np.nanmin(course.values)):
+    elif error.max() > (0.01 if rms(error) > 0.2 * rms(misses) else 0.05) * swing:
         yield Misgiving("sparse", {**facts, "error": float(error.max())})
 
 

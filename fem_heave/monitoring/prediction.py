@@ -30,6 +30,11 @@ class Course:
     depths: Array | None
     zero: Array  # the model at the baseline, already taken off `values`
 
+    @property
+    def offset(self) -> float:
+        """`zero` for a sensor at one place."""
+        return float(np.nan_to_num(self.zero[0])) if self.depths is None else 0.0
+
     def covers(self, days: Array) -> Array:
         return np.asarray((days >= 0) & (days <= self.days[-1] * (1 + _SAME_TIME)))
 

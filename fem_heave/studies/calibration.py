@@ -79,7 +79,7 @@ def calibrate(
         _check_start(case, instruments, before, until, len(constants))
         fit = search(runs, lambda member: Misfit(case, instruments, member, until))
         slopes = fit.slopes * ~fit.erratic
-        scatter = spread(fit.misses, slopes, fit.misfit.series, fit.misfit.span, runs.high - runs.low)
+        scatter = spread(fit.misses, slopes, fit.misfit.series, fit.misfit.span, runs.vagueness)
         best, *edges = runs.at(fit.position, *edge_positions(fit.position, scatter))
     ends = [[member for member in pair if not member.failure] for pair in zip(edges[::2], edges[1::2], strict=True)]
     if not all(ends):
@@ -155,6 +155,10 @@ def _about_constants(estimates: list[Estimate], groups: list[list[str]]) -> Iter
 
 def _about_forecasts(ahead: list[Forecast]) -> Iterator[str]:
     for each in ahead:
+        if each.limit is not None:
+            best, *edges = (np.nanmax(course.values / each.limit) for course in (each.best, each.low, each.high))
+            if best < 1 <= max(edges):
+                yield f"{each.name}: the forecast stays within its limit, but the band does not."
         if (later := each.held_back) and later.within_band < 0.7:
             yield (
                 f"{each.name}: only {later.within_band:.0%} of the readings held back lie in the band. "

@@ -76,7 +76,7 @@ def _profile(axes: Any, forecast: Forecast, last_day: float) -> None:
     for row in range(len(days)):
         axes.fill_betweenx(depths, low[row], high[row], color=_BLUE, alpha=0.25, linewidth=0, label="95 % band")
         axes.plot(best[row], depths, color=_BLUE, label="Calibrated")
-    axes.plot(before[-1], depths, "--", color="grey", label="Before calibration")
+        axes.plot(before[row], depths, "--", color="grey", label="Before calibration")
     survey = sensor.only(sensor.days == latest)
     assert survey.depths is not None
     _marks(axes, survey.values, survey.depths, survey.days <= last_day)

@@ -27,6 +27,7 @@ class Runs:
         self._pool, self.constants, self._tell = pool, constants, tell
         self.low = np.array([each.position(each.low) for each in constants])
         self.high = np.array([each.position(each.high) for each in constants])
+        self.vagueness = (self.high - self.low) / np.sqrt(12)  # the deviation of an even chance between the bounds
         self.made: dict[tuple[float, ...], Member] = {}
 
     def values(self, position: Array) -> tuple[float, ...]:
@@ -102,10 +103,12 @@ class _Descent:
 
     def descend(self) -> tuple[Array, bool]:
         runs, shift, scatter = self._runs, self._start - _STRIDE, self._scatter
+        # A faint pull to the start, so that a constant which the readings do not feel stays as it was.
+        pull = np.diag(1 / runs.vagueness)
         found = least_squares(
-            lambda x: self._misfit.misses(*runs.at(x + shift)) / scatter,
+            lambda x: np.append(self._misfit.misses(*runs.at(x + shift)) / scatter, pull @ (x + shift)),
             np.clip(np.full(len(shift), _STRIDE), runs.low - shift, runs.high - shift),
-            lambda x: self.slopes(x + shift).values / scatter[:, None],
+            lambda x: np.vstack([self.slopes(x + shift).values / scatter[:, None], pull]),
             bounds=(runs.low - shift, runs.high - shift),
             xtol=_STILL / _STRIDE,
             ftol=1e-3 if self._central else 0.05,

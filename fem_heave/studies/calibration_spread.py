@@ -47,10 +47,10 @@ def persistence(misses: Array) -> float:
     return float(min((alike.clip(0) ** (1 / lags))[clear].max(), 1 - 0.5 / count))
 
 
-def spread(misses: Array, slopes: Array, series: Index, span: Index, ranges: Array) -> Spread:
+def spread(misses: Array, slopes: Array, series: Index, span: Index, vagueness: Array) -> Spread:
     """`misses` and `slopes` are in units of each sensor's scatter, in order of time within each of `series`.
 
-    `span` numbers their times. `ranges` lie between the bounds, which are all that limits an unfelt constant.
+    `span` numbers their times. `vagueness` is each constant's deviation before any reading.
     """
     count, unknowns = slopes.shape
     shocks = np.zeros((series.max() + 1, span.max() + 1))
@@ -71,7 +71,7 @@ def spread(misses: Array, slopes: Array, series: Index, span: Index, ranges: Arr
     gains, ways = np.linalg.eigh((joint.T @ joint - apart) / sizes[:, None] / sizes)
     shared = (ways * gains.clip(0)) @ ways.T * np.outer(sizes, sizes)
     worth *= np.mean(np.divide(np.diag(apart), np.diag(apart + shared), out=np.ones(unknowns), where=sizes > 1e-100))
-    prior = np.diag(12 / ranges**2)
+    prior = np.diag(1 / vagueness**2)
     inverse = np.linalg.inv(slopes.T @ slopes + prior)
     covariance = inverse @ ((apart + shared) * count / max(count - unknowns, 1) + prior) @ inverse
     return Spread(covariance, float(worth), float(stdtrit(max(worth - unknowns, 2), (1 + CONFIDENCE) / 2)))

@@ -1,0 +1,153 @@
+"""Back-analysis of a freezing column, whose readings come from Neumann's exact solution."""
+
+import csv
+import json
+
+import numpy as np
+import pytest
+from scipy.optimize import brentq
+from scipy.special import erf
+from typer.testing import CliRunner
+
+from fem_heave import InputError, load_case
+from fem_heave.cli.app import app
+from fem_heave.studies import workers
+from fem_heave.studies.calibration import calibrate
+from fem_heave.studies.calibration_constants import choose_constants
+from fem_heave.studies.member import Member
+from fem_heave.units import DAY
+
+COLUMN = """
+format = 1
+analysis = { method = "thermal", start = 2026-04-01, duration = "16 d", output_every = "2 d", step_scale = 2 }
+domain = { x = [0, 0.05], y = [-1.5, 0] }
+layers = [{ material = "clay" }]
+initial = { temperature = 0.01 }
+mesh = { size = 0.05 }
+boundaries.top = { temperature = -20 }
+probes = [{ name = "upper", at = [0, -0.15] }, { name = "lower", at = [0, -0.3] }]
+sections = [{ name = "down", from = [0, 0], to = [0, -1.5] }]
+monitoring = [{ file = "readings.csv", columns = { upper = "upper.temperature", lower = "lower.temperature" } }]
+
+[materials.clay]
+latent_heat = "150 MJ/m^3"
+unfrozen = { conductivity = "1.6 W/(m K)", heat_capacity = "3 MJ/(m^3 K)" }
+frozen = { conductivity = "1.8 W/(m K)", heat_capacity = "2 MJ/(m^3 K)" }
+"""
+CONDUCTIVITY, KEY = 2.6, "materials.clay.frozen.conductivity"
+ROOT = brentq(lambda x: x * np.exp(x * x) * erf(x) * np.sqrt(np.pi) - 2 * 20 / 150, 0, 2)
+
+
+def reach(day):
+    return 2 * np.sqrt(CONDUCTIVITY / 2e6 * day * DAY)
+
+
+@pytest.fixture
+def column(tmp_path):
+    """After day 12 the sensors go wrong by 5 K."""
+    noise, days = np.random.default_rng(0), np.arange(4, 17)
+    exact = 20 * (erf(np.array([0.15, 0.3]) / reach(days)[:, None]) / erf(ROOT) - 1)
+    rows = np.column_stack([days, exact + noise.normal(0, 0.1, exact.shape) + 5 * (days > 12)[:, None]])
+    np.savetxt(tmp_path / "readings.csv", rows, "%.3f", ",", header="day,upper,lower", comments="")
+    (tmp_path / "column.toml").write_text(COLUMN, encoding="utf-8")
+    return tmp_path / "column.toml"
+
+
+def fit(path, *requests):
+    case = load_case(path)
+    return calibrate(case, choose_constants(case, requests), until=12, jobs=1)
+
+
+def test_command_recovers_conductivity_and_forecasts(column, monkeypatch):
+    folder = column.parent / "out"
+    command = ["calibrate", str(column), "--fit", "frozen.conductivity", "--until", "2026-04-13", "--jobs", "1", "-o"]
+    found = json.loads(CliRunner().invoke(app, [*command, str(folder), "--json"], catch_exceptions=False).stdout)
+    fitted = found["constants"][KEY]
+    assert fitted["value"] == pytest.approx(CONDUCTIVITY, rel=0.04)
+    assert fitted["low"] < fitted["value"] < fitted["high"] < 1.2 * fitted["low"]
+    assert (found["last_day"], found["converged"]) == (12, True)
+    assert found["sensors"]["upper"]["held_back"]["bias"] == pytest.approx(-5, abs=0.3)
+    assert any("held back lie in the band" in warning for warning in found["warnings"])
+
+    *_, last = csv.DictReader((folder / "forecast.csv").read_text(encoding="utf-8").splitlines())
+    assert (last["name"], last["time_d"]) == ("down.wall_thickness_m", "16")
+    assert float(last["low"]) < float(last["forecast"]) == pytest.approx(ROOT * reach(16), rel=0.03)
+    assert (folder / "forecast.png").read_bytes().startswith(b"\x89PNG")
+
+    updated = load_case(folder / "calibrated.toml")
+    assert updated.materials["clay"].frozen.conductivity == pytest.approx(fitted["value"])
+    assert "fitted to monitoring up to day 12" in updated.materials["clay"].source
+    assert updated.monitoring[0].file.samefile(column.parent / "readings.csv")
+
+    # A second time, every run is found in the folder.
+    monkeypatch.setattr(workers, "run_task", lambda task: pytest.fail("a finished run was repeated"))
+    assert str(fitted["value"]) in CliRunner().invoke(app, [*command, str(folder)], catch_exceptions=False).stdout
+
+    with (folder / "calibrated.toml").open("a") as file:
+        file.write("# my note\n")
+    assert "has been edited" in str(CliRunner().invoke(app, [*command, str(folder)]).exception)
+    (column.parent / "calibrated.toml").write_text("mine")
+    assert "was not written by fem-heave" in str(CliRunner().invoke(app, [*command, str(column.parent)]).exception)
+
+
+def test_says_what_the_readings_cannot_tell(column):
+    """The front depends on conductivity over latent heat, and ground at its freezing point conducts nothing."""
+    found = fit(column, "frozen.conductivity", "latent_heat", "unfrozen.conductivity")
+    assert found.confounded == [[KEY, "materials.clay.latent_heat"]]
+    assert not found.estimates[2].determined
+
+
+def test_stops_at_a_bound_and_says_so(column):
+    found = fit(column, "frozen.conductivity=1..2.1 W/(m K)")
+    assert (found.estimates[0].value, found.estimates[0].at_bound) == (pytest.approx(2.1, rel=0.005), True)
+    assert any(KEY in warning for warning in found.warnings)
+
+
+def test_survives_failed_runs(column, monkeypatch):
+    solve, tasks = workers.run_task, []
+
+    def failing(task):
+        tasks.append(task)
+        return Member(failure="It diverged.") if len(tasks) in (2, 4) else solve(task)
+
+    monkeypatch.setattr(workers, "run_task", failing)
+    found = fit(column, "frozen.conductivity")
+    assert found.estimates[0].value == pytest.approx(CONDUCTIVITY, rel=0.04)
+    assert any(warning.startswith("2 of") and "It diverged." in warning for warning in found.warnings)
+
+
+def test_too_few_readings(column):
+    case = load_case(column)
+    with pytest.raises(InputError, match="0 usable readings"):
+        calibrate(case, choose_constants(case, ["latent_heat"]), until=1, jobs=1)
+
+
+def test_pressure_with_a_wrong_zero_is_refused(monitored):
+    case = monitored("day,P (kPa)\n1,300\n2,298\n3,297\n", {"P": "far.excess_pore_pressure"})
+    with pytest.raises(InputError, match=r"P: reads 300 kPa.*give baseline"):
+        fit(case, "xi")
+
+
+def test_bounds_take_the_unit_of_the_case(monitored):
+    case = load_case(monitored("", {"H": "kerb.uy"}))
+    modulus, beta, xi = choose_constants(case, ["unfrozen.modulus=5000 kPa..0.04 GPa", "beta", "xi=0..20 %"])
+    assert (modulus.unit, modulus.low, modulus.start, modulus.high) == ("MPa", 5, 10, 40)
+    assert (beta.low, beta.start, beta.high) == pytest.approx((1 / 3, 1, 1), rel=1e-3)
+    assert (xi.unit, xi.low, xi.high, xi.value(0)) == ("", 0, 0.2, 0.08)
+
+
+@pytest.mark.parametrize(
+    ("asked", "message"),
+    [
+        ("conductivity", "could be materials.clay.unfrozen.conductivity or"),
+        ("permeabilty", 'Did you mean "permeability"'),
+        ("unfrozen.modulus=5..40", "has no unit"),
+        ("unfrozen.modulus=20..40 MPa", "outside the bounds"),
+        ("beta=1..0.5", "does not rise"),
+        ("beta=0.5..9", "out of range"),
+        ("beta=0.5", "not a pair of bounds"),
+    ],
+)
+def test_mistaken_fit(monitored, asked, message):
+    with pytest.raises(InputError, match=f"--fit .*{message}"):
+        choose_constants(load_case(monitored("", {"H": "kerb.uy"})), [asked])

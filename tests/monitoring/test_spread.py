@@ -1,0 +1,41 @@
+"""The 95 % intervals must hold the truth about that often, whatever the misses have in common."""
+
+import numpy as np
+import pytest
+from scipy.signal import lfilter
+
+from fem_heave.studies.calibration_spread import confounded, spread
+
+DAYS, SENSORS, WIDE = 80, 4, np.array([1e6, 1e6])
+SERIES, SPAN = np.divmod(np.arange(DAYS * SENSORS), DAYS)
+SLOPES = np.column_stack([np.sqrt(SPAN / DAYS), (SPAN / DAYS) ** 2 * (SERIES + 1) / SENSORS])
+
+
+@pytest.mark.parametrize(("memory", "shared"), [(0, 0), (0.85, 0), (0.85, 0.8)])
+def test_coverage(memory, shared):
+    random, held, reaches, errors = np.random.default_rng(1), [], [], []
+    for _ in range(200):
+        shocks = np.sqrt(1 - shared) * random.normal(size=(SENSORS, 2 * DAYS)) + np.sqrt(shared) * random.normal(
+            size=2 * DAYS
+        )
+        noise = lfilter([1], [1, -memory], shocks)[:, DAYS:].ravel()
+        error = np.linalg.lstsq(SLOPES, noise)[0]
+        misses = noise - SLOPES @ error
+        size = np.sqrt(np.mean(misses**2))
+        found = spread(misses / size, SLOPES / size, SERIES, SPAN, WIDE)
+        errors.append(error)
+        reaches.append(found.coverage_factor * found.deviations)
+        held.append(np.abs(error) < reaches[-1])
+    assert np.mean(held) > 0.9
+    assert (np.median(reaches, axis=0) < 1.5 * 1.96 * np.std(errors, axis=0)).all()
+
+
+def test_unfelt_constant_keeps_the_spread_of_its_bounds():
+    misses = np.random.default_rng(0).normal(size=len(SPAN))
+    assert spread(misses, SLOPES * [1, 0], SERIES, SPAN, np.array([20, 20])).deviations[1] == pytest.approx(20)
+
+
+def test_three_constants_that_cancel_though_no_two_do():
+    a, b, c = np.random.default_rng(0).normal(size=(3, 50))
+    assert confounded(np.column_stack([a, c, 100 * b, a + b, 0 * a])) == [[0, 2, 3]]
+    assert confounded(np.column_stack([a, b, c])) == []
