@@ -11,6 +11,8 @@ from fem_heave.studies.plan import Findings, Listing, Run, shown
 
 # Misfits closer than this do not tell two runs apart.
 _TIE = 0.05
+# A misfit above this share of the readings themselves is no match at all.
+_FAR = 0.5
 
 
 def add_readings(findings: Findings, runs: list[Run], instruments: list[Instrument], case: Case) -> None:
@@ -30,6 +32,11 @@ def add_readings(findings: Findings, runs: list[Run], instruments: list[Instrume
         clear = bool(others) and misfits[others[0]] > (1 + _TIE) * misfits[best]
         closest += [best] * clear
         unit = instrument.measure.unit
+        if clear and misfits[best] > _FAR * rms(kept.values):
+            findings.warnings.append(
+                f"No run comes near {instrument.name}: the closest misses it by {shown(misfits[best])} {unit}. "
+                "Something other than β is amiss, so the ranking there says little."
+            )
         sensors[instrument.name] = {"unit": unit, "rmse": misfits, "closest": best if clear else None}
         rows.append(
             [f"{instrument.name} ({unit})", *map(shown, misfits.values()), best if clear else "too close to say"]

@@ -36,7 +36,7 @@ def plan(_: Beta, case: Case) -> Plan:
 
     def conclude(runs: list[Run], figures: list[Figure]) -> Findings:
         findings = _conclude(heaves, runs, figures)
-        findings.warnings += skipped
+        findings.warnings += [f"Skipped or assumed in {note}" for note in skipped]
         add_readings(findings, runs, instruments, case)
         return findings
 
@@ -75,7 +75,7 @@ def _conclude(heaves: dict[str, Heave], runs: list[Run], figures: list[Figure]) 
     for figure in figures:
         given, *others = values_of(figure, runs)
         changes = [
-            f"{shown(value)}{f' ({value / given - 1:+.0%})' if given and np.isfinite([value, given]).all() else ''} "
+            f"{shown(value)}{f' ({value / given - 1:+z.0%})' if given and np.isfinite([value, given]).all() else ''} "
             f"with β = {label}"
             for label, value in zip(_BETAS, others, strict=True)
         ]

@@ -1,5 +1,6 @@
 """A study's charts: described as data by each kind of study, and drawn here."""
 
+import re
 import textwrap
 from dataclasses import dataclass, field
 from typing import Any, Literal
@@ -47,7 +48,7 @@ def draw(chart: Chart) -> str:
     across = 2 if len(chart.panels) == 4 else min(len(chart.panels), _ACROSS)
     down = -(-len(chart.panels) // across)
     labels = list(dict.fromkeys(line.label for panel in chart.panels for line in panel.lines))
-    legend = {}
+    legend: dict[str, Any] = {}
     with style():
         figure = Figure(figsize=(max(3.7 * across, 6), 3.0 * down + 0.6))
         for place, panel in enumerate(chart.panels, 1):
@@ -56,7 +57,7 @@ def draw(chart: Chart) -> str:
         legend.pop("", None)
         if 0 < len(legend) <= _MOST_IN_LEGEND:
             columns = max(1, min(len(legend), int(12 * figure.get_figwidth()) // (8 + max(map(len, legend)))))
-            figure.legend(legend.values(), legend, loc="outside lower center", ncols=columns, frameon=False)
+            figure.legend(legend.values(), legend.keys(), loc="outside lower center", ncols=columns, frameon=False)
         return figure_uri(figure)
 
 
@@ -95,4 +96,6 @@ def _draw_panel(axes: Any, panel: Panel, labels: list[str]) -> dict[str, Any]:
 
 
 def _wrapped(text: str, width: int) -> str:
-    return textwrap.fill(text, width, max_lines=3, placeholder="…")
+    """A long key breaks after a dot."""
+    lines = textwrap.wrap(re.sub(r"(?<=[^\W\d]\.)(?=\w)", " ", text), width, max_lines=3, placeholder="…")
+    return "\n".join(re.sub(r"(?<=[^\W\d]\.) ", "", line) for line in lines)

@@ -22,7 +22,7 @@ class Cluster:
         except ImportError:
             raise InputError('--scheduler: needs Dask. Install it with: pip install "fem-heave[dask]"') from None
         try:
-            self._client = self._dask.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+            self._client = self._dask.Client(address, timeout=_CONNECT_SECONDS)
         except (OSError, ValueError, TypeError) as error:
             raise InputError(
                 f"--scheduler {address}: cannot be reached ({error}). "

@@ -109,7 +109,9 @@ def _sentence(given: float, total: float | None, found: dict[str, Estimate], val
     share = f" ({total / abs(given):.1%})" if given else ""
     largest = max(found, key=lambda aspect: found[aspect].error or 0)
     cause = f", most of all from the {_WORDS[largest]}" if total and len(found) > 1 else ""
-    return f"{shown(given)} ± {shown(float(f'{total:.2g}'))}{share}{cause}"
+    drifting = " or ".join(_WORDS[aspect] for aspect, each in found.items() if each.trend == "drifting")
+    doubt = f"; rough, since it has not settled in {drifting}" if drifting else ""
+    return f"{shown(given)} ± {shown(float(f'{total:.2g}'))}{share}{cause}{doubt}"
 
 
 def _method(case: Case, aspects: list[str]) -> str:
@@ -120,6 +122,7 @@ def _method(case: Case, aspects: list[str]) -> str:
     }
     return (
         f"One thing at a time: {'; '.join(changes[aspect] for aspect in aspects)}. A figure that converges is "
-        "extrapolated by Richardson's method; one that scatters is given three times its spread. The errors are those "
-        "of the case as given, and are added up. They are estimates, and leave out any error in the soil's constants."
+        "extrapolated by Richardson's method; one that scatters or drifts is given three times its spread. The "
+        "errors are those of the case as given, and are added up. They are estimates, and leave out any error in the "
+        "soil's constants."
     )

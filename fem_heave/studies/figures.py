@@ -87,7 +87,8 @@ def _headlines(summary: dict[str, Any]) -> Iterator[str]:
             yield f"{column}.max"
             if peaks[f"{place}.heave_min_mm"]["min"] < -0.1 * peak["max"]:
                 yield f"{place}.heave_min_mm.min"
-        elif last in _HEADLINES:
+        # A section may be there for an inclinometer, and cross no wall.
+        elif last in _HEADLINES and (peak["max"] or last != "wall_thickness_m"):
             yield f"{column}.max"
     if summary["sealed_core"]:
         yield "sealed_pressure_kPa.max"

@@ -56,6 +56,7 @@ class Plan:
     conclude: Callable[[list[Run], list[Figure]], Findings]
     refusable: int = 0  # how many variations the case's checks may refuse before the study is at fault
     profiles: bool = False
+    odd_on_purpose: str | None = None  # a key that is not to be warned of
 
 
 def values_of(figure: Figure, runs: Sequence[Run]) -> Array:

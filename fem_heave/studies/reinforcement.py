@@ -31,11 +31,11 @@ def plan(study: Reinforcement, case: Case) -> Plan:
     for factor in study.factors:
         inputs: dict[str, float | str] = {"factor": factor, "modulus (MPa)": factor * modulus / 1e6}
         if structure.hollow:
-            inputs["EI (MN m²/m)"] = factor * modulus * structure.hollow.thickness**3 / 12e6
+            inputs["EI (MN m^2/m)"] = factor * modulus * structure.hollow.thickness**3 / 12e6
         material = case.tables["materials"][structure.material] | {"modulus": f"{factor * modulus:.12g} Pa"}
         overrides = {f"materials.{own}": material, dotted("structures", structure.name, "material"): own}
         variations.append(Variation(f"× {factor:g}", inputs, overrides))
-    return Plan(variations, partial(_conclude, study, modulus / 1e6))
+    return Plan(variations, partial(_conclude, study, modulus / 1e6), odd_on_purpose=f"materials.{own}.modulus")
 
 
 def levelling_factor(factors: Array, pressures: Array) -> float | None:

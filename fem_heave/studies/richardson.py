@@ -10,15 +10,16 @@ from fem_heave.arrays import Array
 _SAFETY, _BLIND_SAFETY = 1.25, 3.0
 # An order above the method's own is luck, and one below the least is not convergence.
 _LEAST_ORDER, _MOST_ORDER = 0.5, 2.0
-# Changes below this share of the figure are the scatter from one mesh to the next, whichever way they go.
-_SCATTER = 0.01
+# Remeshing alone moves a figure by up to the first share of it, and on a coarse mesh by up to the second. Changes
+# that do not shrink are still given an error within those.
+_SCATTER, _DRIFT = 0.01, 0.05
 
 
 @dataclass(frozen=True)
 class Estimate:
     """`error` is that of the first, unrefined value. It is None when the runs do not bound it."""
 
-    trend: str  # converging, scattered, not converging or unknown
+    trend: str  # converging, scattered, drifting, not converging or unknown
     error: float | None = None
     order: float | None = None
     extrapolated: float | None = None
@@ -32,6 +33,9 @@ def estimate(values: Array, ratio: float) -> Estimate:
     if first * second > 0 and (order := float(np.log(first / second) / np.log(ratio))) >= _LEAST_ORDER:
         rest = second / (ratio ** min(order, _MOST_ORDER) - 1)
         return Estimate("converging", float(spread + _SAFETY * abs(rest)), order, float(values[-1] + rest))
-    if spread <= _SCATTER * np.abs(values).max() or (first * second <= 0 and abs(second) <= 2 * abs(first)):
+    if first * second <= 0 and abs(second) <= 2 * abs(first):
         return Estimate("scattered", _BLIND_SAFETY * spread)
-    return Estimate("not converging")
+    share = spread / np.abs(values).max()
+    if share > _DRIFT:
+        return Estimate("not converging")
+    return Estimate("drifting" if share > _SCATTER else "scattered", _BLIND_SAFETY * spread)

@@ -163,8 +163,8 @@ class Uncertainty(Study):
     samples: Annotated[int, Field(strict=True, ge=8, le=MOST_RUNS)] = key("How many runs.")
     sampling: Annotated[str, one_of("latin_hypercube", "sobol")] = key("How they are spread.", "latin_hypercube")
     seed: Annotated[int, Field(strict=True, ge=0)] = key("Another seed gives other samples.", 0)
-    vary: Annotated[list[Uncertain], Field(max_length=MOST_ENTRIES)] = []
-    deviation: Annotated[list[Deviation], Field(max_length=MOST_ENTRIES)] = []
+    vary: Annotated[list[Uncertain], Field(max_length=MOST_ENTRIES)] = key("The uncertain keys.", [])
+    deviation: Annotated[list[Deviation], Field(max_length=MOST_ENTRIES)] = key("The pipes that stray.", [])
 
     @model_validator(mode="after")
     def _check_inputs(self) -> Self:

@@ -62,7 +62,7 @@ def run_study(
         if all(member.failure for member in members):
             raise SolverError("\n".join([f"{path}: every run failed.", *failures]))
         findings = plan.conclude(runs, figures)
-        findings.warnings += _warnings(runs)
+        findings.warnings += _warnings(runs, plan.odd_on_purpose)
         title = file.title or path.stem
         result: dict[str, Any] = plain(
             {
@@ -142,14 +142,15 @@ def _failures(runs: list[Run]) -> list[str]:
     return failures[:_MOST_FAILURES_SHOWN] + [f"{more} more runs failed: see {TABLE}."] * (more > 0)
 
 
-def _warnings(runs: list[Run]) -> list[str]:
+def _warnings(runs: list[Run], odd_on_purpose: str | None) -> list[str]:
     """Each kind of warning once for each thing that it names, in the words of the first run that gave it."""
     found: dict[tuple[str, ...], dict[int, str]] = {}
     for number, run in enumerate(runs, 1):
         for warning in run.member.summary.get("warnings", ()):
-            about = (value for value in warning["values"].values() if isinstance(value, str))
-            found.setdefault((warning["code"], *about), {}).setdefault(number, warning["message"])
+            about = [value for value in warning["values"].values() if isinstance(value, str)]
+            if odd_on_purpose not in about:
+                found.setdefault((warning["code"], *about), {}).setdefault(number, warning["message"])
     return [
-        f"In run {min(each)}{f' and {len(each) - 1} more' if len(each) > 1 else ''}: {each[min(each)]}"
+        f"Run {min(each)}: {each[min(each)]}" + (f" (Likewise in {len(each) - 1} more.)" if len(each) > 1 else "")
         for each in found.values()
     ]

@@ -24,7 +24,7 @@ def plan(study: Sweep, case: Case) -> Plan:
     for choice in choices:
         overrides = {each.key: each.values[place] for each, place in zip(study.vary, choice, strict=True)}
         inputs = {name: cells[place] for (name, cells), place in zip(columns, choice, strict=True)}
-        variations.append(Variation(", ".join(map(as_written, overrides.values())), inputs, overrides))
+        variations.append(Variation(" and ".join(map(as_written, overrides.values())), inputs, overrides))
     axis = _add_distance(case, study.vary[0].key, variations) or columns[0][0]
     return Plan(variations, partial(_conclude, study, choices, axis))
 
