@@ -28,6 +28,7 @@ def answer(run: Run, say: Words, alarms: list[Block]) -> Iterator[Block]:
     if run.case.mechanical:
         yield Heading(say("verdict"))
         yield from _limits(run, say)
+        yield from _unjudged(run, say)
     yield Heading(say("warnings"))
     doubts = [each for each in run.summary["warnings"] if each["code"] != "data_file"]
     for each in doubts:
@@ -43,7 +44,7 @@ def _headline(run: Run, place: str, verdict: dict[str, Any], say: Words) -> Text
     level, limit = verdict["level"], verdict["limits"][verdict["governs"]]
     text = say(
         f"verdict_{level}",
-        place=say.term(place),
+        place=say.place(place),
         limit=say.term(verdict["governs"]),
         used=f"{limit['used']:.0%}",
         day=say.day(limit.get(f"{level}_day")),
@@ -71,11 +72,13 @@ def _walls(run: Run, say: Words) -> Iterator[tuple[str, str, str]]:
 
 def _movements(run: Run, say: Words) -> Iterator[tuple[str, str, str]]:
     for name in run.surfaces:
-        label = say("inward_peak" if name.endswith(".face") else "heave_peak", name=say.term(name))
+        label = say("inward_peak" if name.endswith(".face") else "heave_peak", name=say.place(name))
         yield from _peak(run, say, label, f"{name}.heave_max_mm", "mm")
         (rise, _), (fall, day) = run.peak(f"{name}.heave_max_mm"), run.peak(f"{name}.heave_min_mm", "min")
-        if not name.endswith(".face") and fall is not None and -fall > max(0.1 * (rise or 0), 1e-3):
-            yield say("settlement_peak", name=say.term(name)), amount(-fall, "mm"), say.day(day)
+        # The slight dip beside a heaving surface is no headline, but one that ends below its start is.
+        notable = 0.1 * (rise or 0) if (run.summary["final"][f"{name}.heave_mean_mm"] or 0) >= 0 else 0
+        if not name.endswith(".face") and fall is not None and -fall > max(notable, 1e-3):
+            yield say("settlement_peak", name=say.place(name)), amount(-fall, "mm"), say.day(day)
     for name in run.names("structures"):
         yield from _peak(run, say, say("pressure_peak", name=name), f"{name}.pressure_max_kPa", "kPa")
         yield from _peak(run, say, say("movement_peak", name=name), f"{name}.displacement_max_mm", "mm")
@@ -92,7 +95,7 @@ def _peak(run: Run, say: Words, label: str, column: str, unit: str) -> Iterator[
 def _limits(run: Run, say: Words) -> Iterator[Block]:
     rows = [
         [
-            f"{say.term(place)}: {say.term(name)}",
+            f"{say.place(place)}: {say.term(name)}",
             amount(limit["allowed"], limit["unit"]),
             amount(limit["peak"], limit["unit"]),
             f"{limit['used']:.0%}",
@@ -113,6 +116,19 @@ def _limits(run: Run, say: Words) -> Iterator[Block]:
             text = say("watch", place=place, limit=say.term(watch["limit"]), **levels)
             yield Text(f"{text} {say('extrapolated')}" if watch["extrapolated"] else text, "banner")
     yield Text(say("limits_note"), "note")
+
+
+def _unjudged(run: Run, say: Words) -> Iterator[Block]:
+    """A structure within the limits that were set may be failing by one that was not."""
+    for name in run.names("structures"):
+        judged = run.summary["verdict"]["structures"].get(name, {}).get("limits", ())
+        peaks = [
+            f"{say.term(limit)} {amount(peak, unit)}"
+            for limit, unit in (("pressure", "kPa"), ("displacement", "mm"), ("tension", "kPa"), ("compression", "kPa"))
+            if limit not in judged and (peak := run.peak(f"{name}.{limit}_max_{unit}")[0])
+        ]
+        if peaks:
+            yield Text(say("unjudged", name=name, peaks=say.listed(peaks)), "banner caution")
 
 
 def _reached(day: float | None, share: float | None, say: Words) -> str:

@@ -24,13 +24,18 @@ def time_colours(count: int) -> list[str]:
     return [to_hex(colour) for colour in colormaps["viridis"](np.linspace(0, 0.85, count)[::-1])]
 
 
+def fixed_figure(height: float) -> Figure:
+    """One whose axes stay where they are put. That lines pictures up, and is far quicker than a fitted layout."""
+    return Figure(figsize=(WIDTH, height), layout="none")  # type: ignore[arg-type]
+
+
 class Chart:
     def __init__(self, title: str, x_label: str, y_label: str) -> None:
         self.title, self.legend, self._lines = title, list[Key](), 0
-        # Fixed margins line the charts up, and take a third of the time of a fitted layout.
-        self._figure = Figure(figsize=(WIDTH, 2.9), layout="none")
-        self.axes = self._figure.add_axes((0.155, 0.15, 0.82, 0.82), xlabel=x_label, ylabel=y_label)
+        self._figure = fixed_figure(2.9)
+        self.axes = self._figure.add_axes((0.165, 0.15, 0.81, 0.82), xlabel=x_label, ylabel=y_label)
         self.axes.margins(x=0.01)
+        self.axes.yaxis.labelpad = 1
         self.axes.locator_params(nbins=6)
 
     def line(self, x: Array, y: Array, label: str, colour: str = "", dashes: Sequence[float] = ()) -> None:

@@ -60,7 +60,7 @@ def _water(run: Run, say: Words) -> Iterator[list[str]]:
         yield [say("intake_heat"), say("included" if counted else "left_out")]
         edges = run.summary["edges"]
         drained = [
-            say.term(name) for name in edges if edges[name]["water"] == "drained" and not name.endswith(".inside")
+            say.place(name) for name in edges if edges[name]["water"] == "drained" and not name.endswith(".inside")
         ]
         yield [say("sources"), say("sources_drained", edges=say.listed(drained)) if drained else say("sources_none")]
         for drain in case.drains:
@@ -95,7 +95,7 @@ def _domain(run: Run, say: Words) -> Iterator[Block]:
         edges.setdefault(name, {"support": given.support or "free", "water": given.water or "drained"})
     rows = [
         [
-            say.term(name) + (f" ({say('edge_symmetry')})" if name in case.symmetry_sides else ""),
+            say.place(name) + (f" ({say('edge_symmetry')})" if name in case.symmetry_sides else ""),
             *(each or NO_VALUE for each in edge_conditions(case, name, held, say)),
         ]
         for name, held in edges.items()
@@ -108,7 +108,7 @@ def _domain(run: Run, say: Words) -> Iterator[Block]:
     for side, wanted in extent["wanted_m"].items():
         room = extent["room_m"][side]
         advised = amount(wanted, "m") if side == "bottom" else say("range", low=wanted, high=amount(1.5 * wanted, "m"))
-        rows.append([say.term(side), amount(room, "m"), advised, say("rule_met" if room >= wanted else "rule_missed")])
+        rows.append([say.place(side), amount(room, "m"), advised, say("rule_met" if room >= wanted else "rule_missed")])
     yield Table(say.header("edge room advised rule"), rows)
     yield Text(say("rule_note", depth=extent["depth_m"]), "note")
 

@@ -48,4 +48,4 @@ def edge_conditions(case: Case, name: str, held: Mapping[str, str], say: Words) 
 
 def edge_label(case: Case, name: str, held: Mapping[str, str], say: Words) -> str:
     parts = [say("edge_symmetry")] if name in case.symmetry_sides else edge_conditions(case, name, held, say)
-    return f"{say.term(name)}: {say.listed(filter(None, parts))}"
+    return f"{say.place(name)}: {say.listed(filter(None, parts))}"

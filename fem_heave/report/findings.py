@@ -52,7 +52,7 @@ def _averages(run: Run, say: Words) -> Iterator[list[str]]:
                 for axis in "xy"
                 if np.ptp(values := rows[f"{axis}_m"]) > 1e-9
             ]
-            label = say("inward_of" if name.endswith(".face") else "heave_of", name=say.term(name))
+            label = say("inward_of" if name.endswith(".face") else "heave_of", name=say.place(name))
             yield row(label, f"{name}.heave_mean_mm", "mm", output, say.listed(spans))
     for section in run.case.sections:
         if (output := at_peak(column := f"{section.name}.wall_thickness_m")) is not None:

@@ -29,15 +29,15 @@ def _wanted(run: Run, say: Words) -> Iterator[tuple[str, str, Series]]:
     yield say("frozen_area_m2"), "m²", [("frozen_area_m2", "")]
     yield each(run.names("sections"), "wall_thickness_m", "m")
     yield each(run.names("sections"), "wall_temperature_C", "°C")
-    rate = ("heat_rate_W", "W") if case.axisymmetric else ("heat_rate_W_per_m", "W/m")
+    rate = ("heat_rate_W", "kW") if case.axisymmetric else ("heat_rate_W_per_m", "kW/m")
     yield each([pipes.name for pipes in case.pipes], *rate)
     limited = {limit["column"] for _, verdict in run.verdicts() for limit in verdict["limits"].values()}
     for name in run.names("edges"):
         if name in run.surfaces or any(column.startswith(f"{name}.") for column in limited):
-            title = say("inward_of" if name.endswith((".face", ".inside")) else "heave_of", name=say.term(name))
+            title = say("inward_of" if name.endswith((".face", ".inside")) else "heave_of", name=say.place(name))
             yield title, "mm", of(f"{name}.", "heave_max_mm heave_mean_mm heave_min_mm")
         if f"{name}.slope_max" in limited:
-            yield f"{say.term(name)}: {say.term('slope')}", "", [(f"{name}.slope_max", "")]
+            yield f"{say.place(name)}: {say.term('slope')}", "", [(f"{name}.slope_max", "")]
     for name in run.names("structures"):
         yield f"{name}: {say('pressure_kPa')}", "kPa", of(f"{name}.", "pressure_max_kPa pressure_mean_kPa")
         yield (
@@ -45,7 +45,8 @@ def _wanted(run: Run, say: Words) -> Iterator[tuple[str, str, Series]]:
             "mm",
             of(f"{name}.", "displacement_max_mm diameter_x_mm diameter_y_mm"),
         )
-        yield f"{name}: {say('peak_stresses')}", "kPa", of(f"{name}.", "compression_max_kPa tension_max_kPa")
+        for column in ("compression_max_kPa", "tension_max_kPa"):
+            yield f"{name}: {say(column)}", "kPa", [(f"{name}.{column}", "")]
     yield say("on_front"), "kPa", of("", "heave_pressure_kPa front_suction_kPa")
     yield say("heave_ratio"), "", [("heave_ratio", "")]
     yield say("sealed_pressure_kPa"), "kPa", [("sealed_pressure_kPa", "")]
@@ -67,12 +68,15 @@ def _charts(run: Run, title: str, unit: str, series: Series, say: Words) -> Iter
     for start in range(0, len(known), len(COLOURS)):
         chart, own = Chart(title, say("time_axis"), unit), dict(known[start : start + len(COLOURS)])
         for column, label in own.items():
-            chart.line(run.history["time_d"], run.history[column], label)
+            chart.line(run.history["time_d"], run.history[column] / (1e3 if unit.startswith("kW") else 1), label)
+        # Without zero in view, the jitter of a steady figure looks like a trend.
+        if not any(column.endswith(".temperature_C") for column in own):
+            chart.axes.axhline(0, color="#55616e", lw=0.6)
         chart.axes.set_xlim(0, run.days[-1] or None)
         for _, verdict in run.verdicts():
-            for name, limit in verdict["limits"].items():
+            for limit in verdict["limits"].values():
                 for level in ("first_level", "second_level", "limit") if limit["column"] in own else ():
                     value = limit["allowed"] * verdict.get(level, 1.0)
-                    label = f"{say.term(level)} ({say.term(name)}) {amount(value, limit['unit'])}"
+                    label = f"{say.term(level)} {amount(limit['sign'] * value, limit['unit'])}"
                     chart.level(limit["sign"] * value, level, label)
         yield chart.picture()

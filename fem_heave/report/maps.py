@@ -9,12 +9,22 @@ from matplotlib.colors import to_rgb
 from fem_heave.arrays import Array, Mask
 from fem_heave.case import Case
 from fem_heave.report.blocks import Key
-from fem_heave.report.raster import BLANK, Raster, Scale, signed_scale, size_scale, svg_path, temperature_scale
+from fem_heave.report.raster import (
+    BLANK,
+    DECADES,
+    HALF_DECADES,
+    Raster,
+    Scale,
+    signed_scale,
+    size_scale,
+    svg_path,
+    temperature_scale,
+)
 from fem_heave.report.words import Words, amount
 
 Fields = dict[str, Array]
 # Pixels between arrows, and between crosses.
-_STEP = 30
+_STEP = 36
 _INK, _TENSION = "#1c2530", "#c21f00"
 _YIELD = ("#f4f6f8", "#e69f00", "#0072b2")
 
@@ -39,6 +49,10 @@ class Map:
         raise NotImplementedError
 
 
+def _frozen(fields: Fields) -> Array:
+    return np.asarray(fields["frozen_fraction"][fields["triangles"]].mean(axis=1))
+
+
 class Temperature(Map):
     def __init__(self, outputs: list[Fields], say: Words) -> None:
         values = np.concatenate([each["temperature"][each["triangles"]].ravel() for each in outputs])
@@ -51,7 +65,7 @@ class Temperature(Map):
 class Displacement(Map):
     def __init__(self, outputs: list[Fields], say: Words) -> None:
         scale = size_scale(max(self._sizes(each)[each["triangles"]].max() for each in outputs))
-        legend = [Key(say("key_arrows", longest=amount(scale.levels[-1], "mm")), _INK)]
+        legend = [Key(say("key_arrows", longest=amount(scale.levels[-1] / 2, "mm")), _INK)]
         super().__init__(say("map_displacement"), "mm", scale, legend=legend)
 
     @staticmethod
@@ -61,7 +75,7 @@ class Displacement(Map):
     def layer(self, raster: Raster, fields: Fields) -> Layer:
         places, _, nodes, weights = raster.lattice(_STEP)
         moves = 1e3 * np.einsum("pa,pa->p", weights, fields["displacement"][nodes] @ [1, -1j, 0])
-        moves *= 1.5 * _STEP / self.scale.levels[-1]
+        moves *= 2 * _STEP / self.scale.levels[-1]
         tails, moves = (places @ [1, 1j])[np.abs(moves) > 1.5], moves[np.abs(moves) > 1.5]
         tips, barbs = tails + moves, moves * np.minimum(0.5, 7 / np.abs(moves))
         arrows = np.column_stack([tails, tips, tips - barbs * np.exp(0.45j), tips, tips - barbs * np.exp(-0.45j)])
@@ -72,11 +86,10 @@ class Displacement(Map):
 class Stress(Map):
     def __init__(self, outputs: list[Fields], say: Words) -> None:
         least = np.concatenate([each["principal_stresses"].min(axis=1) for each in outputs])
-        # The ends of the scale take the few values beyond them, which sit at pipes and corners.
-        scale = signed_scale(*np.quantile(least, [0.002, 0.998]), neutral=False)
-        scale.levels[[0, -1]] = -np.inf, np.inf
-        self._full = max(np.quantile(np.abs(each["principal_stresses"][:, :2]), 0.7) for each in outputs) or 1.0
-        self._full = float(f"{self._full:.1g}")
+        scale = signed_scale(least, DECADES, neutral=False)
+        # Full length is a stress of the unfrozen ground; that of ice and linings would shrink the rest to dots.
+        usual = np.concatenate([each["principal_stresses"][_frozen(each) < 0.5, 0] for each in outputs])
+        self._full = float(f"{np.quantile(np.abs(usual), 0.7) if len(usual) else 0:.1g}") or 1.0
         legend = [Key(say("key_compression"), _INK), Key(say("key_tension"), _TENSION)]
         super().__init__(say("map_stress"), "kPa", scale, say("stress_note", full=amount(self._full, "kPa")), legend)
 
@@ -88,8 +101,8 @@ class Stress(Map):
         halves = 0.45 * _STEP * np.sqrt(np.abs(stresses) / self._full).clip(max=1)
         bars = places[:, None, None] + (halves[..., None] * directions)[:, :, None] * [[-1], [1]]
         strokes = [
-            (svg_path(bars[(halves > 0.5) & (stresses > 0)]), _INK, 1.0),
-            (svg_path(bars[(halves > 0.5) & (stresses < 0)]), _TENSION, 2.8),
+            (svg_path(bars[(halves > 0.5) & (stresses > 0)]), _INK, 1.2),
+            (svg_path(bars[(halves > 0.5) & (stresses < 0)]), _TENSION, 3.2),
         ]
         return Layer(raster.image(fields["principal_stresses"].min(axis=1)[raster.elements], self.scale), strokes)
 
@@ -98,11 +111,11 @@ class PorePressure(Map):
     def __init__(self, outputs: list[Fields], case: Case, say: Words) -> None:
         self._soils = list(case.soils)
         values = np.concatenate([each["excess_pore_pressure"] for each in outputs])
-        scale = signed_scale(values.min(), values.max(), neutral=True)
+        scale = signed_scale(values, HALF_DECADES, neutral=True)
         super().__init__(say("map_pore"), "kPa", scale, legend=[Key(say("key_no_water"), BLANK, "area")])
 
     def _dry(self, fields: Fields) -> Mask:
-        frozen = fields["frozen_fraction"][fields["triangles"]].mean(axis=1) >= 0.5
+        frozen = _frozen(fields) >= 0.5
         return np.asarray(frozen | ~np.isin(fields["material"], self._soils) | (fields["pipes"] >= 0))
 
     def layer(self, raster: Raster, fields: Fields) -> Layer:

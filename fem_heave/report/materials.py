@@ -30,7 +30,16 @@ def materials(case: Case, say: Words) -> Iterator[Block]:
         rows = [[say("source"), material.source or say("no_source")]]
         if isinstance(material, Soil):
             unfrozen, frozen = (_of_body(each, case, say) for each in (material.unfrozen, material.frozen))
-            rows += [[label, say("phases", unfrozen=unfrozen[label], frozen=frozen[label])] for label in unfrozen]
+            for label, value in unfrozen.items():
+                same = value == frozen[label]
+                rows.append(
+                    [
+                        label,
+                        say("both_phases", value=value)
+                        if same
+                        else say("phases", unfrozen=value, frozen=frozen[label]),
+                    ]
+                )
             rows += _of_soil(material, case.tables["materials"][name], case, say)
         else:
             rows += map(list, _of_body(material, case, say).items())

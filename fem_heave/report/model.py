@@ -6,10 +6,11 @@ from itertools import cycle
 from typing import Any
 
 import numpy as np
-from matplotlib.collections import LineCollection, PolyCollection
+from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.patches import Circle, Patch, Polygon
+from matplotlib.patches import Circle, Patch, PathPatch, Polygon
+from matplotlib.path import Path
 
 from fem_heave.arrays import Array, Index, Mask
 from fem_heave.case import Case
@@ -72,19 +73,29 @@ def draw_model(axes: Any, model: Model, say: Words, zone_label: str, near: bool)
     case, corners = model.case, model.grid.points[model.grid.triangles]
     soils, solids = cycle(_SOILS), cycle(_SOLIDS)
     colours = np.array([next(soils if isinstance(each, Soil) else solids) for each in case.materials.values()])
-    present = model.material != NONE
-    fills = colours[model.material[present]]
-    axes.add_collection(PolyCollection(corners[present], fc=fills, ec="#00000040", lw=0.2, rasterized=True))
-    keys = [Key(name, str(colours[n]), "area") for n, name in enumerate(case.materials) if n in model.material]
+    keys = []
+    for number, name in enumerate(case.materials):
+        if number in model.material:
+            _fill(axes, corners[model.material == number], colours[number])
+            keys.append(Key(name, str(colours[number]), "area"))
     if model.zone.any():
-        axes.add_collection(PolyCollection(corners[model.zone], fc=_ZONE, ec="none", rasterized=True))
+        _fill(axes, corners[model.zone], _ZONE)
         keys.append(Key(zone_label, _ZONE, "area"))
-    keys += _draw_works(axes, model, say, near) + _draw_instruments(axes, case, say, near)
+    sides = model.grid.points[model.grid.edges[np.unique(model.grid.element_edges[model.material != NONE])]]
+    lines = np.insert(sides, 2, np.nan, axis=1).reshape(-1, 2)
+    axes.plot(*lines.T, color="#00000050", lw=0.25 if near else 0.15, zorder=1.1, rasterized=True)
+    keys += _draw_works(axes, model, say, near) + _draw_instruments(axes, case, model.window, say, near)
     for (name, segments), colour in zip(model.lines.items(), cycle(_EDGES)):
         axes.add_collection(LineCollection(list(segments), colors=colour, lw=1.8 if near else 1.4, capstyle="round"))
         keys.append(Key(edge_label(case, name, model.edges[name], say), colour))
     show_window(axes, model.window if near else model.bounds, case, say, margin=0.015)
     return keys
+
+
+def _fill(axes: Any, corners: Array, colour: str) -> None:
+    """As one path, which is drawn far faster than its triangles."""
+    path = Path.make_compound_path_from_polys(corners)
+    axes.add_artist(PathPatch(path, fc=colour, ec="none", antialiased=False, rasterized=True, in_layout=False))
 
 
 def _name(axes: Any, name: str, at: Any, colour: str, below: bool = False) -> None:
@@ -130,12 +141,12 @@ def _draw_works(axes: Any, model: Model, say: Words, named: bool) -> list[Key]:
     return keys
 
 
-def _draw_instruments(axes: Any, case: Case, say: Words, named: bool) -> list[Key]:
+def _draw_instruments(axes: Any, case: Case, window: Array, say: Words, named: bool) -> list[Key]:
     keys = [Key(say("key_sections"), _SECTIONS, dashes=_DASHED)] if case.sections else []
     for section in case.sections:
         axes.plot(*np.transpose([section.start, section.end]), color=_SECTIONS, lw=1, dashes=_DASHED)
         if named:
-            _name(axes, section.name, section.start, _SECTIONS)
+            _name(axes, section.name, np.clip([section.start, section.end], *window).T @ [0.2, 0.8], _SECTIONS)
     for label, colour, points in (("key_drains", _DRAINS, case.drains), ("key_probes", _PROBES, case.probes)):
         keys += [Key(say(label), colour, "dot")] if points else []
         for each in points:

@@ -2,6 +2,7 @@
 
 import base64
 import io
+import re
 from functools import cache
 from typing import Any
 
@@ -46,4 +47,14 @@ def figure_uri(figure: Any, transparent: bool = False) -> str:
     with rc_context({"svg.fonttype": "none", "svg.hashsalt": "fem-heave"}):
         figure.savefig(svg, format="svg", dpi=190, transparent=transparent, metadata={"Date": None})
     text = svg.getvalue().replace("</style>", f"text{{font-family:{FONTS} !important}}</style>", 1)
-    return data_uri(text.encode(), "image/svg+xml")
+    text = re.sub(r'(?<=href=")data:image/png;base64,([^"]*)', _with_few_colours, text)
+    return data_uri(re.sub(r"\n *", "\n", text).encode(), "image/svg+xml")
+
+
+def _with_few_colours(png: re.Match[str]) -> str:
+    """A palette makes a picture of a mesh a quarter of the size."""
+    from PIL import Image
+
+    smaller = io.BytesIO()
+    Image.open(io.BytesIO(base64.b64decode(png[1]))).quantize(256, Image.Quantize.FASTOCTREE).save(smaller, "PNG")
+    return data_uri(smaller.getvalue(), "image/png")

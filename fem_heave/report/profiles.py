@@ -3,9 +3,10 @@
 from collections.abc import Iterator
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from fem_heave.arrays import Array
-from fem_heave.report.blocks import Block, Heading, Picture, Pictures
+from fem_heave.report.blocks import Block, Heading, Picture, Pictures, Text
 from fem_heave.report.charts import Chart, time_colours
 from fem_heave.report.run import Run, broken, on_day, spread_out
 from fem_heave.report.words import Words, point
@@ -42,10 +43,10 @@ def _surface(run: Run, name: str, say: Words) -> Iterator[Picture]:
         return
     upright = np.ptp(table["y_m"]) > np.ptp(table["x_m"])
     place = "y (m)" if upright else say("radius_axis") if run.case.axisymmetric else "x (m)"
-    title = say("inward_of" if name.endswith(".face") else "heave_of", name=say.term(name))
+    title = say("inward_of" if name.endswith(".face") else "heave_of", name=say.place(name))
     charts = [(title, "heave_mm")]
     if not upright and np.abs(table["ux_mm"]).max() > 0.01 * np.abs(table["heave_mm"]).max():
-        charts.append((say("sideways_of", name=say.term(name)), "ux_mm"))
+        charts.append((say("sideways_of", name=say.place(name)), "ux_mm"))
     for title, column in charts:
         chart = Chart(title, *(("mm", place) if upright else (place, "mm")))
         for day, rows, colour in on_some_days(run, table, column):
@@ -56,7 +57,7 @@ def _surface(run: Run, name: str, say: Words) -> Iterator[Picture]:
 
 def sections(run: Run, say: Words) -> Iterator[Block]:
     for section in run.case.sections:
-        table, pictures = run.results.profile("sections", section.name), []
+        table, pictures = _in_ground(run, run.results.profile("sections", section.name)), []
         for column, unit in (each for each in _ALONG_SECTIONS if each[0] in table):
             chart = Chart(say(column), say("distance_from", point=point(*section.start)), unit)
             for day, rows, colour in on_some_days(run, table, column):
@@ -64,3 +65,17 @@ def sections(run: Run, say: Words) -> Iterator[Block]:
             pictures.append(chart.picture())
         yield Heading(say("along_section", name=section.name, start=point(*section.start), end=point(*section.end)))
         yield Pictures(pictures)
+        if run.case.mechanical:
+            yield Text(say("sections_note"), "note")
+
+
+def _in_ground(run: Run, table: dict[str, Array]) -> dict[str, Array]:
+    """Without what is no state of the soil: pore pressure where it is frozen, and stress inside a pipe."""
+    if not run.case.mechanical:
+        return table
+    places, in_pipe = np.column_stack([table["x_m"], table["y_m"]]), np.zeros(len(table["x_m"]), bool)
+    for pipes in (each for each in run.case.pipes if len(each.centres)):
+        in_pipe |= KDTree(pipes.centres).query(places)[0] <= 0.501 * pipes.diameter
+    frozen = (table["frozen_fraction"] > 0) & (table["excess_pore_pressure_kPa"] == 0)
+    gaps = {"excess_pore_pressure_kPa": frozen | in_pipe, "dsxx_kPa": in_pipe, "dsyy_kPa": in_pipe}
+    return table | {column: np.where(gap, np.nan, table[column]) for column, gap in gaps.items()}

@@ -14,7 +14,9 @@ from fem_heave.fem.grid import Grid
 from fem_heave.report.page import data_uri
 
 _PIXELS = 720
-BLANK = "#c8ccd0"
+BLANK = "#a9afb5"
+DECADES = 10.0 ** np.arange(1, 12)
+HALF_DECADES = np.outer(DECADES / 100, [1, 3]).ravel()
 
 
 @dataclass(frozen=True)
@@ -36,22 +38,31 @@ def _diverging(levels: Array, centre: float, name: str, depth: float) -> Scale:
     return Scale(levels, colormaps[name](0.5 + depth * shade)[:, :3])
 
 
+def _round_levels(low: float, high: float, most: int) -> Array:
+    return np.asarray(MaxNLocator(most, steps=[1, 2, 5, 10]).tick_values(low, high))
+
+
 def temperature_scale(low: float, high: float) -> Scale:
-    return _diverging(MaxNLocator(12, steps=[1, 2, 5, 10]).tick_values(low, max(high, low + 0.01)), 0, "RdBu_r", 0.42)
+    return _diverging(_round_levels(low, max(high, low + 0.01), 12), 0, "RdBu_r", 0.33)
 
 
 def size_scale(high: float) -> Scale:
-    levels = MaxNLocator(10, steps=[1, 2, 5, 10]).tick_values(0, max(high, 1e-3))
+    levels = _round_levels(0, max(high, 1e-3), 10)
     return Scale(levels, colormaps["YlGnBu"](np.linspace(0.02, 0.62, len(levels) - 1))[:, :3])
 
 
-def signed_scale(low: float, high: float, neutral: bool) -> Scale:
-    """In steps of 1, 3, 10, since frozen and unfrozen ground differ by orders of magnitude. Negative is orange."""
-    steps = np.outer(10.0 ** np.arange(-3, 12), [1, 3]).ravel()
-    top = max(int(np.searchsorted(steps, max(-low, high))), 5)
-    steps = steps[top - 5 : top + 1]
-    falls, rises = (steps[: np.searchsorted(steps, end) + 1] for end in (-low, high))
-    return _diverging(np.concatenate([-falls[::-1], [] if neutral else [0], rises]), 0, "PuOr", 0.33)
+def signed_scale(values: Array, steps: Array, neutral: bool) -> Scale:
+    """In `steps` that grow by a factor, since frozen and unfrozen ground differ by orders of magnitude.
+
+    Negative is orange. With `neutral`, one band spans zero. The ends are open, and take the few values beyond them,
+    which sit at pipes and corners.
+    """
+    low, high = np.quantile(values, [0.001, 0.999])
+    steps = steps[: max(int(np.searchsorted(steps, max(-low, high))), 1)][-5:]
+    falls, rises = (steps[: max(int(np.searchsorted(steps, end)), 1)] for end in (-low, high))
+    levels = np.concatenate([[-np.inf], -falls[::-1], [] if neutral else [0], rises, [np.inf]])
+    # Pale where crosses are drawn over it.
+    return _diverging(levels, 0, "PuOr", 0.33 if neutral else 0.2)
 
 
 class Raster:
@@ -100,6 +111,8 @@ class Raster:
         return data_uri(png.getvalue(), "image/png")
 
 
-def svg_path(lines: Array | list[Array]) -> str:
-    """Lines in pixels, each an array of points."""
-    return "".join("M" + " ".join(f"{value:g}" for value in line.round(1).ravel().tolist()) for line in lines)
+def svg_path(lines: Array) -> str:
+    """Lines in pixels, of shape (lines, points, 2). Each point is written as a step from the last, which is shorter."""
+    steps = np.diff(lines.round(1), axis=1, prepend=0).round(1)
+    line = "M%g %gl" + " ".join(["%g %g"] * (lines.shape[1] - 1))
+    return line * len(lines) % tuple(steps.ravel().tolist())

@@ -4,13 +4,12 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
-from matplotlib.figure import Figure
 
 from fem_heave.arrays import Array
 from fem_heave.case.schema import SIDES
 from fem_heave.fem.grid import Grid
 from fem_heave.report.blocks import Block, Heading, Key, Picture, Pictures
-from fem_heave.report.charts import WIDTH
+from fem_heave.report.charts import WIDTH, fixed_figure
 from fem_heave.report.maps import Fields, Layer, Map, maps
 from fem_heave.report.model import Model, draw_model, draw_pipes
 from fem_heave.report.page import figure_uri
@@ -25,10 +24,10 @@ _SIDE_PLACES = {"top": (1, 1), "bottom": (0, 1), "left": (0, 0), "right": (1, 0)
 
 @dataclass(frozen=True)
 class Frame:
-    """What the maps of one output share: its day, and paths in pixels."""
+    """What the maps of one output share: its day, its stage's place among the outlines, and the front as a path."""
 
     label: str
-    outlines: str
+    stage: int
     front: str
 
 
@@ -44,6 +43,7 @@ class View:
 @dataclass(frozen=True)
 class Slider(Block):
     frames: list[Frame]
+    outlines: list[str]
     views: list[View]
     size: tuple[int, int]
     first: int  # the frame that shows at first, in print, and where scripts do not run
@@ -61,15 +61,19 @@ def field_pictures(run: Run, say: Words) -> Iterator[Block]:
     shown, frames = list(maps(outputs, run.case, say)), []
     layers: list[list[Layer]] = [[] for _ in shown]
     raster = Raster(model.grid, model.window)
+    outlines = dict[str, int]()
     for output, fields in zip(numbers, outputs, strict=True):
         if not np.array_equal(fields["triangles"], raster.grid.triangles):
             raster = Raster(Grid(fields["points"], fields["triangles"]), model.window)
-        frames.append(_frame(run, run.days[output], raster, fields, say))
+        stage = outlines.setdefault(_outlines(raster, fields), len(outlines))
+        frames.append(Frame(say.day(run.days[output]), stage, _front(run, run.days[output], raster)))
         for each, own in zip(shown, layers, strict=True):
             own.append(each.layer(raster, fields))
     views = [_view(model, each, own, say) for each, own in zip(shown, layers, strict=True)]
     note = say("some_outputs", shown=len(numbers), count=len(run.days)) if len(numbers) < len(run.days) else ""
-    yield Slider(frames, views, (raster.width, raster.height), numbers.index(run.most_frozen), say("time"), note)
+    yield Slider(
+        frames, list(outlines), views, (raster.width, raster.height), numbers.index(run.most_frozen), say("time"), note
+    )
 
 
 def _model(run: Run, outputs: list[Fields]) -> Model:
@@ -87,21 +91,27 @@ def _model(run: Run, outputs: list[Fields]) -> Model:
 
 def _model_picture(model: Model, say: Words, near: bool) -> Picture:
     width, height = np.ptp(model.window if near else model.bounds, axis=0)
-    figure = Figure(figsize=(WIDTH, 0.6 + min(4.1 * height / width, 4.2)))
-    keys = draw_model(figure.subplots(), model, say, say("zone_reached"), near)
+    height = min(4.0 * height / width, 3.8) + 0.15
+    figure = fixed_figure(height + 0.55)
+    axes = figure.add_axes((0.15, 0.45 / (height + 0.55), 0.83, height / (height + 0.55)))
+    keys = draw_model(axes, model, say, say("zone_reached"), near)
+    axes.locator_params(nbins=6)
     of_edges = keys[len(keys) - len(model.lines) :]
     legend = [key for key in keys if (key in of_edges) != near]
     return Picture(say("model_near" if near else "model_whole"), figure_uri(figure), legend)
 
 
-def _frame(run: Run, day: float, raster: Raster, fields: Fields, say: Words) -> Frame:
-    grid, front = raster.grid, on_day(run.results.front, day)
-    outlines = np.concatenate(
-        [grid.faces_between(fields["material"] == each).edges for each in np.unique(fields["material"])]
-    )
+def _outlines(raster: Raster, fields: Fields) -> str:
+    grid, material = raster.grid, fields["material"]
+    edges = np.concatenate([grid.faces_between(material == each).edges for each in np.unique(material)])
+    return svg_path(raster.pixels(grid.points[grid.edges[np.unique(edges)]]))
+
+
+def _front(run: Run, day: float, raster: Raster) -> str:
+    front = on_day(run.results.front, day)
     points = raster.pixels(np.column_stack([front["x_m"], front["y_m"]]))
     lines = np.split(points, np.flatnonzero(np.diff(front["line"])) + 1) if len(points) else []
-    return Frame(say.day(day), svg_path(raster.pixels(grid.points[grid.edges[np.unique(outlines)]])), svg_path(lines))
+    return "".join(svg_path(line[None]) for line in lines)
 
 
 def _view(model: Model, shown: Map, layers: list[Layer], say: Words) -> View:
@@ -110,7 +120,7 @@ def _view(model: Model, shown: Map, layers: list[Layer], say: Words) -> View:
     width, height = sides * min(3.3 / sides[0], 3.8 / sides[1])
     room = max(height, 1.7)
     left, bottom, whole = 0.66 + (3.3 - width) / 2, 0.45 + (room - height) / 2, room + 0.7
-    figure = Figure(figsize=(WIDTH, whole), layout="none")
+    figure = fixed_figure(whole)
     axes = figure.add_axes((left / WIDTH, bottom / whole, width / WIDTH, height / whole))
     draw_pipes(axes, model, 2.0)
     show_window(axes, model.window, model.case, say)

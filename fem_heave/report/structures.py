@@ -5,11 +5,10 @@ from typing import Any
 
 import numpy as np
 from matplotlib.collections import LineCollection, PolyCollection
-from matplotlib.figure import Figure
 
 from fem_heave.arrays import Array
 from fem_heave.report.blocks import Block, Heading, Key, Picture, Pictures, Table, Text
-from fem_heave.report.charts import WIDTH
+from fem_heave.report.charts import fixed_figure
 from fem_heave.report.page import figure_uri
 from fem_heave.report.run import Run, on_day
 from fem_heave.report.window import show_window
@@ -47,7 +46,7 @@ def draw_diagram(axes: Any, rows: dict[str, Array], column: str, unit: str) -> A
     values, reach = np.nan_to_num(rows[column]), np.ptp(ends, axis=(0, 1)).max()
     offsets = normals * (0.25 * reach * values / (np.abs(values).max() or 1))[:, None]
     bars = np.concatenate([ends, ends[:, ::-1] + offsets[:, None]], axis=1)
-    axes.add_collection(PolyCollection(bars, fc=np.where(values >= 0, POSITIVE, NEGATIVE), ec="none", alpha=0.55))
+    axes.add_collection(PolyCollection(list(bars), fc=np.where(values >= 0, POSITIVE, NEGATIVE), ec="none", alpha=0.55))
     axes.add_collection(LineCollection(list(ends), colors="black", lw=1.4, capstyle="round"))
     for station, way in ((np.nanargmax(rows[column]), 1), (np.nanargmin(rows[column]), -1)):
         tip, box = middles[station] + offsets[station], {"fc": "#ffffffd0", "ec": "none", "pad": 1}
@@ -60,7 +59,7 @@ def draw_diagram(axes: Any, rows: dict[str, Array], column: str, unit: str) -> A
 def _diagram(run: Run, table: dict[str, Array], column: str, unit: str, signs: str, say: Words) -> Picture:
     values = table[column] if column == "pressure_kPa" and np.nanmax(table[column]) > 0 else np.abs(table[column])
     day = table["time_d"][np.nanargmax(values)]
-    figure = Figure(figsize=(WIDTH, 3.5), layout="none")
+    figure = fixed_figure(3.5)
     axes = figure.add_axes((0.155, 0.125, 0.82, 0.85))
     box = draw_diagram(axes, on_day(table, day), column, unit)
     half = 0.62 * max(np.ptp(box, axis=0) / (1.323, 1)) * np.array([1.323, 1])

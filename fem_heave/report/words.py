@@ -7,6 +7,7 @@ from functools import cache
 from importlib.resources import files
 from typing import Any
 
+from fem_heave.case.schema import SIDES
 from fem_heave.errors import InputError, suggest
 
 LANGUAGES = ("en", "ja")
@@ -50,6 +51,10 @@ class Words:
     def term(self, word: str) -> str:
         """A word of the case file or the results. One that has no entry stands as it is."""
         return str(catalogue()["terms"][word][self._column]) if word in catalogue()["terms"] else word
+
+    def place(self, name: str) -> str:
+        """An edge or a structure. Only the sides of the domain have names that are not the user's."""
+        return self.term(name) if name in SIDES else name
 
     def header(self, keys: str) -> list[str]:
         return [self(key) for key in keys.split()]

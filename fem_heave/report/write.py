@@ -58,6 +58,8 @@ def _page(run: Run, say: Words) -> str:
     else:
         top.append(Text(say("no_outputs")))
     facts = [say.term(summary[key]) for key in ("method", "geometry") if key in summary]
+    if summary.get("method") == "thermal" and summary["geometry"] != "axisymmetric":
+        facts.pop()
     return render(
         "report.html",
         lang=say.lang,
