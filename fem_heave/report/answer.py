@@ -5,7 +5,7 @@ from typing import Any
 
 from fem_heave.report.blocks import Block, Cards, Heading, Table, Text
 from fem_heave.report.run import Run
-from fem_heave.report.words import Words, amount
+from fem_heave.report.words import Words, amount, percent
 
 LEVEL_STYLES = {"none": "good", "first_level": "caution", "second_level": "bad", "limit": "bad"}
 
@@ -46,7 +46,7 @@ def _headline(run: Run, place: str, verdict: dict[str, Any], say: Words) -> Text
         f"verdict_{level}",
         place=say.place(place),
         limit=say.term(verdict["governs"]),
-        used=f"{limit['used']:.0%}",
+        used=percent(limit["used"]),
         day=say.day(limit.get(f"{level}_day")),
     )
     if run.results.complete:
@@ -98,7 +98,7 @@ def _limits(run: Run, say: Words) -> Iterator[Block]:
             f"{say.place(place)}: {say.term(name)}",
             amount(limit["allowed"], limit["unit"]),
             amount(limit["peak"], limit["unit"]),
-            f"{limit['used']:.0%}",
+            percent(limit["used"]),
             *(_reached(limit[f"{level}_day"], verdict.get(level), say) for level in list(LEVEL_STYLES)[1:]),
         ]
         for place, verdict in run.verdicts()
@@ -134,4 +134,4 @@ def _unjudged(run: Run, say: Words) -> Iterator[Block]:
 def _reached(day: float | None, share: float | None, say: Words) -> str:
     if day is None:
         return say("not_reached")
-    return say.day(day) + ("" if share is None else f" ({share:.0%})")
+    return say.day(day) + ("" if share is None else f" ({percent(share)})")

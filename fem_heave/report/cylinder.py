@@ -9,9 +9,10 @@ from scipy.spatial import ConvexHull, QhullError
 from fem_heave.arrays import Array
 from fem_heave.estimates.cavity import Ground, cavity_pressure
 from fem_heave.report.frozen_zone import FrozenZone, dug_by
-from fem_heave.report.run import Run
+from fem_heave.report.run import Run, on_day
 
 _MIRRORS = {"left": (0, 0), "right": (1, 0), "bottom": (0, 1), "top": (1, 1)}
+_OPPOSITE = (("left", "right"), ("bottom", "top"))
 # Of the longer side of the zone to the shorter, and of the depth of its axis to its radius.
 _LONGEST, _SHALLOWEST = 1.5, 2.0
 
@@ -33,10 +34,12 @@ def cylinder(run: Run, zone: FrozenZone, output: int) -> Cylinder | str:
         return "ground_dug"
     if expansion <= 0:
         return "no_expansion"
-    if set(zone.sides) - set(case.symmetry_sides) or {"left", "right"} <= set(zone.sides):
+    if set(zone.sides) - set(case.symmetry_sides) or any({*pair} <= {*zone.sides} for pair in _OPPOSITE):
         return "not_surrounded"
-    points = _mirrored(run, zone)
-    expansion *= len(points) / len(zone.centres)
+    points = _whole_front(run, zone, output)
+    expansion *= 2 ** len(zone.sides)
+    if len(points) < 3:
+        return "not_round"
     try:
         hull = ConvexHull(points)
     except QhullError:
@@ -63,8 +66,10 @@ def cylinder(run: Run, zone: FrozenZone, output: int) -> Cylinder | str:
     return Cylinder(radius, expansion / area, list(case.materials)[number], pressure)
 
 
-def _mirrored(run: Run, zone: FrozenZone) -> Array:
-    points = zone.centres
+def _whole_front(run: Run, zone: FrozenZone, output: int) -> Array:
+    """Points of the front, with their images in the planes of symmetry that cut the zone."""
+    front = on_day(run.results.front, run.days[output])
+    points = np.column_stack([front["x_m"], front["y_m"]])
     for side in zone.sides:
         end, axis = _MIRRORS[side]
         image = points.copy()

@@ -69,7 +69,7 @@ def model_of_mesh(case: Case, mesh: Mesh, swept: Array, extent: dict[str, Any] |
 
 
 def draw_model(axes: Any, model: Model, say: Words, zone_label: str, near: bool) -> list[Key]:
-    """Gives the legend. Names are written only in the `near` view, where there is room."""
+    """Gives the legend. Names go in the `near` view, where there is room, unless they lie outside it."""
     case, corners = model.case, model.grid.points[model.grid.triangles]
     soils, solids = cycle(_SOILS), cycle(_SOLIDS)
     colours = np.array([next(soils if isinstance(each, Soil) else solids) for each in case.materials.values()])
@@ -151,7 +151,7 @@ def _draw_instruments(axes: Any, case: Case, window: Array, say: Words, named: b
         keys += [Key(say(label), colour, "dot")] if points else []
         for each in points:
             axes.plot(*each.at, "o", color=colour, ms=4.5 if named else 3, mec="white", mew=0.5, zorder=4)
-            if named:
+            if named == np.array_equal(np.clip(each.at, *window), each.at):
                 _name(axes, each.name, each.at, colour, below=True)
     return keys
 

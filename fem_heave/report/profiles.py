@@ -41,18 +41,32 @@ def _surface(run: Run, name: str, say: Words) -> Iterator[Picture]:
     table = run.results.profile("edges", name)
     if not len(table["time_d"]):
         return
-    upright = np.ptp(table["y_m"]) > np.ptp(table["x_m"])
-    place = "y (m)" if upright else say("radius_axis") if run.case.axisymmetric else "x (m)"
-    title = say("inward_of" if name.endswith(".face") else "heave_of", name=say.place(name))
-    charts = [(title, "heave_mm")]
-    if not upright and np.abs(table["ux_mm"]).max() > 0.01 * np.abs(table["heave_mm"]).max():
+    last = on_day(table, table["time_d"][-1])
+    # An edge that turns, like the face of a pit, has no single value at each x or y.
+    axis = next((axis for axis in "xy" if _runs_one_way(last, axis)), None)
+    place = {
+        "x": say("radius_axis") if run.case.axisymmetric else "x (m)",
+        "y": "y (m)",
+        None: say("distance_along", point=point(last["x_m"][0], last["y_m"][0])),
+    }[axis]
+    charts = [(say("inward_of" if name.endswith(".face") else "heave_of", name=say.place(name)), "heave_mm")]
+    if axis == "x" and np.abs(table["ux_mm"]).max() > 0.01 * np.abs(table["heave_mm"]).max():
         charts.append((say("sideways_of", name=say.place(name)), "ux_mm"))
     for title, column in charts:
-        chart = Chart(title, *(("mm", place) if upright else (place, "mm")))
+        chart = Chart(title, *(("mm", place) if axis == "y" else (place, "mm")))
         for day, rows, colour in on_some_days(run, table, column):
-            along, values = broken(rows, rows["y_m" if upright else "x_m"]), broken(rows, rows[column])
-            chart.line(*((values, along) if upright else (along, values)), say.day(day), colour)
+            along, values = broken(rows, rows[f"{axis}_m"] if axis else _distances(rows)), broken(rows, rows[column])
+            chart.line(*((values, along) if axis == "y" else (along, values)), say.day(day), colour)
         yield chart.picture()
+
+
+def _runs_one_way(rows: dict[str, Array], axis: str) -> bool:
+    steps = np.diff(rows[f"{axis}_m"])[np.diff(rows["line"]) == 0]
+    return bool((steps > 1e-9).all() or (steps < -1e-9).all())
+
+
+def _distances(rows: dict[str, Array]) -> Array:
+    return np.append(0, np.hypot(np.diff(rows["x_m"]), np.diff(rows["y_m"])).cumsum())
 
 
 def sections(run: Run, say: Words) -> Iterator[Block]:

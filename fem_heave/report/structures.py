@@ -12,7 +12,7 @@ from fem_heave.report.charts import fixed_figure
 from fem_heave.report.page import figure_uri
 from fem_heave.report.run import Run, on_day
 from fem_heave.report.window import show_window
-from fem_heave.report.words import NO_VALUE, Words, amount, point
+from fem_heave.report.words import NO_VALUE, Words, amount, percent, point
 
 # Column, unit, and the words for its positive and negative values.
 _DIAGRAMS = (
@@ -45,7 +45,13 @@ def draw_diagram(axes: Any, rows: dict[str, Array], column: str, unit: str) -> A
     ends = middles[:, None] + (rows["length_m"][:, None] / 2 * normals[:, ::-1] * [-1, 1])[:, None] * [[-1], [1]]
     values, reach = np.nan_to_num(rows[column]), np.ptp(ends, axis=(0, 1)).max()
     offsets = normals * (0.25 * reach * values / (np.abs(values).max() or 1))[:, None]
-    bars = np.concatenate([ends, ends[:, ::-1] + offsets[:, None]], axis=1)
+    # Neighbouring bars share their outer corner, except round a corner of the structure.
+    corners = []
+    for shift in (-1, 1):
+        smooth = (normals * np.roll(normals, shift, axis=0)).sum(axis=1) > 0.9
+        smooth &= np.linalg.norm(middles - np.roll(middles, shift, axis=0), axis=1) < 2 * rows["length_m"]
+        corners.append(np.where(smooth[:, None], (offsets + np.roll(offsets, shift, axis=0)) / 2, offsets))
+    bars = np.concatenate([ends, ends[:, ::-1] + np.stack(corners, axis=1)], axis=1)
     axes.add_collection(PolyCollection(list(bars), fc=np.where(values >= 0, POSITIVE, NEGATIVE), ec="none", alpha=0.55))
     axes.add_collection(LineCollection(list(ends), colors="black", lw=1.4, capstyle="round"))
     for station, way in ((np.nanargmax(rows[column]), 1), (np.nanargmin(rows[column]), -1)):
@@ -102,7 +108,7 @@ def _adfreeze(run: Run, name: str, table: dict[str, Array], say: Words) -> Itera
     elif not used and not table["frozen"].any():
         yield Text(say("adfreeze_untouched"))
     else:
-        text = say("adfreeze_fails" if used >= 1 else "adfreeze_holds", used=f"{used:.0%}", day=say.day(day))
+        text = say("adfreeze_fails" if used >= 1 else "adfreeze_holds", used=percent(used), day=say.day(day))
         if np.isfinite(table["adfreeze"]).any():
             row = np.nanargmax(table["adfreeze"])
             text += " " + say("adfreeze_place", point=point(table["x_m"][row], table["y_m"][row]))

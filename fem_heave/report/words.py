@@ -32,6 +32,10 @@ def amount(value: float | None, unit: str, digits: int = 3) -> str:
     return text if text == NO_VALUE or not unit else f"{text}\u00a0{unit}"
 
 
+def percent(share: float) -> str:
+    return f"{number(100 * share)}%"
+
+
 def point(x: float, y: float) -> str:
     return f"({number(round(x, 4), 4)},\u00a0{number(round(y, 4), 4)})"
 

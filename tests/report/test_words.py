@@ -1,0 +1,40 @@
+from string import Formatter
+
+import pytest
+
+from fem_heave.monitoring import misgivings
+from fem_heave.report.words import Words, catalogue, number
+from fem_heave.results import notices
+
+
+def values_of(text):
+    return {(name, form) for _, name, form, _ in Formatter().parse(text) if name}
+
+
+@pytest.mark.parametrize(("table", "english"), [("warnings", notices.MESSAGES), ("monitoring", misgivings.MESSAGES)])
+def test_every_warning_has_japanese_with_the_same_values(table, english):
+    japanese = catalogue()[table]["ja"]
+    assert {code: values_of(text) for code, text in japanese.items()} == {
+        code: values_of(text) for code, text in english.items()
+    }
+
+
+def test_both_languages_take_the_same_values():
+    assert [key for key, (en, ja) in catalogue()["text"].items() if values_of(en) != values_of(ja)] == []
+
+
+def test_a_warning_is_translated_but_not_the_names_in_it():
+    warning = notices.notice("limit", place="water", limit="pressure", day=2.5)
+    assert Words("ja").warning(warning) == "water：凍結土圧が 2.5 日目に許容値に達します。"
+
+
+@pytest.mark.parametrize("code", ["newly_added", "limit"])
+def test_a_warning_with_an_unknown_code_or_other_values_stays_english(code):
+    assert Words("ja").warning({"code": code, "message": "Mind the gap.", "values": {}}) == "Mind the gap."
+
+
+@pytest.mark.parametrize(
+    ("value", "text"), [(12345.6, "12,346"), (99.96, "100"), (-0.012345, "−0.0123"), (-0.0, "0"), (float("nan"), "–")]
+)
+def test_numbers(value, text):
+    assert number(value) == text
