@@ -1,5 +1,6 @@
 """Runs tasks on a Dask cluster, whose workers need fem-heave but no disk in common with us."""
 
+import logging
 from collections.abc import Iterator
 from concurrent.futures import CancelledError
 from importlib import import_module
@@ -21,6 +22,8 @@ class Cluster:
             self._dask: Any = import_module("distributed")
         except ImportError:
             raise InputError('--scheduler: needs Dask. Install it with: pip install "fem-heave[dask]"') from None
+        # It logs a lost scheduler with tracebacks. We say so ourselves.
+        logging.getLogger("distributed.client").setLevel(logging.CRITICAL)
         try:
             self._client = self._dask.Client(address, timeout=_CONNECT_SECONDS)
         except (OSError, ValueError, TypeError) as error:
@@ -46,9 +49,9 @@ class Cluster:
                     return
                 done = self._dask.wait(list(keys), return_when="FIRST_COMPLETED").done
                 finished = [(keys.pop(future), self._member(future)) for future in done]
-            except (OSError, RuntimeError, CancelledError) as error:
+            except (OSError, RuntimeError, CancelledError):
                 raise SolverError(
-                    f"--scheduler {self._address}: was lost ({error}). The finished runs are kept: run this again."
+                    f"--scheduler {self._address}: was lost. The finished runs are kept: run this again."
                 ) from None
             yield from finished
 

@@ -96,7 +96,7 @@ def _conclude(case: Case, aspects: list[str], untested: list[str], runs: list[Ru
 
 def _sentence(given: float, total: float | None, found: dict[str, Estimate], values: dict[str, Array]) -> str:
     if not np.isfinite(given):
-        return "the case as given has no such figure"
+        return f"{shown(given)} in the case as given" if np.isinf(given) else "the case as given has no such figure"
     if total is None:
         reasons = [
             f"it moves to {shown(values[aspect][-1])} and has not settled in {_WORDS[aspect]}"

@@ -91,14 +91,15 @@ def _conclude(
 
 def _extremes(figure: Figure, values: Array, runs: list[Run]) -> list[str]:
     if not len(known := np.flatnonzero(np.isfinite(values))):
-        return []
+        return [f"{figure.label}: {shown(np.inf)}."] if np.isinf(values).any() else []
     least, most = (
         f"{shown(values[place])} at {runs[place].variation.label}"
         for place in known[[values[known].argmin(), values[known].argmax()]]
     )
     spread = f"from {least} to {most}" if np.ptp(values[known]) else shown(values[known[0]])
     open_in = f"; it stays open in {count} of the runs" if (count := np.isinf(values).sum()) else ""
-    return [f"{figure.label}: {spread}{open_in}."]
+    lacking = f"; no figure from {count} of the runs" if (count := np.isnan(values).sum()) else ""
+    return [f"{figure.label}: {spread}{open_in}{lacking}."]
 
 
 def _idle_keys(study: Sweep, choices: list[tuple[int, ...]], runs: list[Run]) -> list[str]:

@@ -120,3 +120,9 @@ def test_samples_have_the_spread_asked_for(study_file):
         cases_of(study_file("uncertainty", few + seed, "site.toml"))[1] for seed in ("", "seed = 0", "seed = 1")
     )
     assert same == again != other
+
+
+def test_more_sobol_samples_begin_with_the_same_ones(study_file):
+    keys = f'sampling = "sobol"\nvary = [{SIZE}uniform = [1, 2] }}]\nsamples = '
+    few, more = (cases_of(study_file("uncertainty", keys + count, "site.toml"))[1] for count in ("8", "16"))
+    assert more[:8] == few
