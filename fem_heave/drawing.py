@@ -29,8 +29,13 @@ _SIGNATURE_KEYS = {".png": "Software", ".svg": "Creator", ".pdf": "Creator"}
 
 @cache
 def _fonts() -> list[str]:
-    from matplotlib.font_manager import fontManager
+    from matplotlib.font_manager import findSystemFonts, fontManager
 
+    # matplotlib lists the system's fonts once, and would never see the one that the docs say to install.
+    if not any(font.name in _JAPANESE_FONTS for font in fontManager.ttflist):
+        for path in findSystemFonts():
+            if Path(path).stem == "NotoSansCJK-Regular":
+                fontManager.addfont(path)
     installed = {font.name for font in fontManager.ttflist}
     return ["DejaVu Sans", *(name for name in _JAPANESE_FONTS if name in installed)]
 

@@ -1,3 +1,5 @@
+import re
+from importlib.resources import files
 from string import Formatter
 
 import pytest
@@ -21,6 +23,13 @@ def test_every_warning_has_japanese_with_the_same_values(table, english):
 
 def test_both_languages_take_the_same_values():
     assert [key for key, (en, ja) in catalogue()["text"].items() if values_of(en) != values_of(ja)] == []
+
+
+def test_every_key_that_the_code_names_has_words():
+    code = "".join(each.read_text("utf-8") for each in files("fem_heave.report").iterdir() if each.name.endswith(".py"))
+    keys = " ".join(re.findall(r"""say(?:\.header)?\(\s*["']([\w ]+)["']""", code)).split()
+    assert len(keys) > 100
+    assert set(keys) - set(catalogue()["text"]) == set()
 
 
 def test_a_warning_is_translated_but_not_the_names_in_it():
