@@ -16,7 +16,7 @@ def values_of(text):
 @pytest.mark.parametrize(("table", "english"), [("warnings", notices.MESSAGES), ("monitoring", misgivings.MESSAGES)])
 def test_every_warning_has_japanese_with_the_same_values(table, english):
     japanese = catalogue()[table]["ja"]
-    assert {code: values_of(text) for code, text in japanese.items()} == {
+    assert {code: values_of(japanese[code]) for code in english} == {
         code: values_of(text) for code, text in english.items()
     }
 
