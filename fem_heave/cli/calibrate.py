@@ -9,6 +9,7 @@ import typer
 
 from fem_heave.cli.common import CaseArgument, JsonOption, SetOption, load_with_overrides, print_json, warn
 from fem_heave.cli.compare import aligned
+from fem_heave.cli.study import JobsOption, SchedulerOption
 
 if TYPE_CHECKING:
     from fem_heave.case import Case
@@ -28,8 +29,8 @@ def calibrate(
         Path | None, typer.Option("--output", "-o", help="The folder to write. Default: CASE-calibration.")
     ] = None,
     overrides: SetOption = None,
-    jobs: Annotated[int | None, typer.Option("--jobs", help="Runs at a time. Default: one for each core.")] = None,
-    scheduler: Annotated[str | None, typer.Option("--scheduler", help="The address of a Dask scheduler.")] = None,
+    jobs: JobsOption = None,
+    scheduler: SchedulerOption = None,
     as_json: JsonOption = False,
 ) -> None:
     """Fit constants to the readings so far, and forecast the rest of the job."""

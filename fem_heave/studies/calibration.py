@@ -17,7 +17,7 @@ from fem_heave.monitoring.readings import Instrument, read_instruments
 from fem_heave.results.folder import Folder
 from fem_heave.studies.calibration_constants import Constant
 from fem_heave.studies.calibration_forecast import Ensemble, Forecast, edge_positions, forecasts
-from fem_heave.studies.calibration_misfit import Misfit, Steps
+from fem_heave.studies.calibration_misfit import Misfit
 from fem_heave.studies.calibration_search import Fit, Runs, search
 from fem_heave.studies.calibration_spread import Spread, confounded, spread
 from fem_heave.studies.member import Member
@@ -70,8 +70,8 @@ def calibrate(
     if not case.monitoring:
         raise case.refusal("monitoring: is missing. Add a [[monitoring]] table that names the readings.")
     everything, skipped = read_instruments(case)
-    instruments = [each for each in everything if len(each.days) and not each.target.quantity.local]
-    profiles = any(each.depths is not None for each in instruments)
+    instruments = [each for each in everything if len(each.days)]
+    profiles = any(each.depths is not None or each.target.quantity.local for each in instruments)
     # One mesh throughout: a new one for each trial would move the results as much as the trial does.
     with Pool(case, folder, jobs=jobs, scheduler=scheduler, mesh=build_mesh(case), profiles=profiles) as pool:
         runs = Runs(pool, list(constants), tell)
@@ -113,10 +113,10 @@ def _check_start(case: Case, instruments: list[Instrument], before: Member, unti
     if len(misfit) <= unknowns:
         raise case.refusal(
             f"monitoring: {len(misfit)} usable readings are too few to fit {unknowns} of the constants. Check that the "
-            "readings fall within the analysis and before --until, and that their targets need no `at`."
+            "readings fall within the analysis and before --until."
         )
     # Least squares would bend the constants to make up for a wrong zero.
-    doubts = [doubt for each in misfit.instruments for doubt in wrong_reference(each, predict(each, Steps(before)))]
+    doubts = [doubt for each in misfit.instruments for doubt in wrong_reference(each, predict(each, before))]
     if offsets := [f"monitoring: {doubt.message}" for doubt in doubts if doubt.code == "offset"]:
         raise case.refusal(*offsets)
 
@@ -170,11 +170,9 @@ def _about_readings(case: Case, instruments: list[Instrument], best: Member) -> 
     for each in instruments:
         if not len(each.days):
             yield Misgiving("unread", {"sensor": each.name}).message
-        elif each.target.quantity.local:
-            yield f"{each.name}: is left out, as a target with `at` cannot be fitted. Put a probe there to use it."
         else:
-            course = predict(each, Steps(best))
-            usable, doubts = comparable(each, course, Steps(best), case)
+            course = predict(each, best)
+            usable, doubts = comparable(each, course, best, case)
             if usable.any():
                 doubts += [*wrong_reference(each.only(usable), course), *sparse_outputs(each.only(usable), course)]
             yield from (doubt.message for doubt in doubts)

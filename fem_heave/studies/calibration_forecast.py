@@ -10,7 +10,6 @@ from fem_heave.case import Case
 from fem_heave.monitoring.misgivings import comparable, rms
 from fem_heave.monitoring.prediction import Course, predict
 from fem_heave.monitoring.readings import Instrument
-from fem_heave.studies.calibration_misfit import Steps
 from fem_heave.studies.calibration_spread import Spread
 from fem_heave.studies.member import Member
 from fem_heave.units import DAY
@@ -92,7 +91,7 @@ def _score(readings: Instrument, before: Course, best: Course, low: Course, high
 def forecasts(case: Case, instruments: list[Instrument], ensemble: Ensemble, until: float) -> list[Forecast]:
     """For every sensor, then for the headline results, at the case's output times."""
     days = np.array([0.0, *output_times(case)]) / DAY
-    found = [_of_sensor(case, each, ensemble, days, until) for each in instruments if len(each.days)]
+    found = [_of_sensor(case, each, ensemble, days, until) for each in instruments]
     verdicts = [verdict for places in ensemble.best.summary["verdict"].values() for verdict in places.values()]
     limits = {limit["column"]: limit for verdict in verdicts for limit in verdict["limits"].values()}
     for column in ensemble.best.steps:
@@ -110,8 +109,8 @@ def forecasts(case: Case, instruments: list[Instrument], ensemble: Ensemble, unt
 
 
 def _of_sensor(case: Case, instrument: Instrument, ensemble: Ensemble, days: Array, until: float) -> Forecast:
-    courses = [predict(instrument, Steps(member)) for member in ensemble.members]
-    usable = instrument.only(comparable(instrument, courses[1], Steps(ensemble.best), case)[0] & (instrument.days > 0))
+    courses = [predict(instrument, member) for member in ensemble.members]
+    usable = instrument.only(comparable(instrument, courses[1], ensemble.best, case)[0] & (instrument.days > 0))
     fitted, held_back = usable.only(usable.days <= until), usable.only(usable.days > until)
     scatter = float(np.nan_to_num(rms(courses[1].at(fitted.days, fitted.depths) - fitted.values)))
     at_steps = _banded(ensemble, courses, np.union1d(courses[0].days, courses[1].days), scatter)

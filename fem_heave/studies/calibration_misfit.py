@@ -1,7 +1,5 @@
 """How far a run is from the readings, as one vector for least squares."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from fem_heave.arrays import Array, Index
@@ -19,29 +17,12 @@ _SOLVER_SCATTER, _RESOLUTION = 0.003, {"°C": 0.01, "mm": 0.001, "kPa": 0.05}
 _BORROWED = 3
 
 
-@dataclass(frozen=True)
-class Steps:
-    """A member in the form of a results folder, with a row for every step of the solver."""
-
-    member: Member
-
-    @property
-    def history(self) -> dict[str, Array]:
-        return self.member.steps
-
-    def profile(self, kind: str, name: str) -> dict[str, Array]:
-        columns = self.member.profiles[name]
-        days = np.repeat(self.history["time_d"], columns["distance_m"].shape[1])
-        return {"time_d": days} | {column: values.ravel() for column, values in columns.items()}
-
-
 class Misfit:
     """Its entries are in order of sensor, then depth, then time. `series` numbers each sensor and depth."""
 
     def __init__(self, case: Case, instruments: list[Instrument], member: Member, until: float) -> None:
         """It takes the readings up to day `until` for which `member` has a prediction."""
-        record = Steps(member)
-        usable = (each.only(comparable(each, predict(each, record), record, case)[0]) for each in instruments)
+        usable = (each.only(comparable(each, predict(each, member), member, case)[0]) for each in instruments)
         # Day 0 is the initial state, which no constant changes.
         early = (each.only((each.days > 0) & (each.days <= until)) for each in usable)
         self.instruments = [each for each in early if len(each.days)]
@@ -65,7 +46,7 @@ class Misfit:
         """Predictions less readings, each in its sensor's unit. All NaN for a run that failed."""
         if member.failure:
             return np.full(len(self), np.nan)
-        misses = [predict(each, Steps(member)).at(each.days, each.depths) - each.values for each in self.instruments]
+        misses = [predict(each, member).at(each.days, each.depths) - each.values for each in self.instruments]
         return np.asarray(np.bincount(self._entry.ravel(), np.concatenate(misses)) / self._counts)
 
     def scatter(self, misses: Array) -> Array:

@@ -14,6 +14,7 @@ from fem_heave.cli.app import app
 from fem_heave.studies import workers
 from fem_heave.studies.calibration import calibrate
 from fem_heave.studies.calibration_constants import choose_constants
+from fem_heave.studies.calibration_picture import draw_forecasts
 from fem_heave.studies.member import Member
 from fem_heave.units import DAY
 
@@ -126,6 +127,23 @@ def test_pressure_with_a_wrong_zero_is_refused(monitored):
     case = monitored("day,P (kPa)\n1,300\n2,298\n3,297\n", {"P": "far.excess_pore_pressure"})
     with pytest.raises(InputError, match=r"P: reads 300 kPa.*give baseline"):
         fit(case, "xi")
+
+
+def test_heave_ratio_from_a_pressure_cell_and_an_inclinometer(results, site, monitored):
+    wall, hole = results.profile("structures", "wall"), results.profile("sections", "hole")
+    cell = wall["distance_m"] == wall["distance_m"][np.hypot(wall["x_m"] - 3, wall["y_m"] + 2).argmin()]
+    rows = np.column_stack([wall["time_d"], 250 + wall["pressure_kPa"]])[cell]
+    sensor = {"target": "wall.pressure", "at": [wall["x_m"][cell][0].item(), wall["y_m"][cell][0].item()]}
+    site["materials"]["clay"]["heave"]["xi"] = 0.06
+    path = monitored("day,P (kPa)\n" + "".join(f"{day},{read}\n" for day, read in rows), {"P": sensor}, baseline="0 d")
+    survey = np.column_stack([hole["distance_m"], hole["ux_mm"]])[hole["time_d"] == 8][::50]
+    np.savetxt(path.with_name("hole.csv"), survey, "%.3f", ",", header="depth (m),8 d", comments="")
+    with path.open("a", encoding="utf-8") as file:
+        file.write('[[monitoring]]\nfile = "hole.csv"\nunit = "mm"\ncolumns = { I = "hole.ux" }\n')
+    found = fit(path, "xi")
+    assert found.readings == 15
+    assert found.estimates[0].value == pytest.approx(0.08, rel=0.02)
+    assert draw_forecasts("", found).startswith(b"\x89PNG")
 
 
 def test_bounds_take_the_unit_of_the_case(monitored):
