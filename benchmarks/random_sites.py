@@ -26,7 +26,11 @@ def _spread(rng, low, high):
 def _heave(rng, law):
     constants = {
         "constant": {"xi": rng.uniform(0, 0.12)},
-        "takashi": {"xi0": rng.uniform(0, 0.02), "sigma0": f"{_spread(rng, 0.3, 6)} kPa", "u0": f"{_spread(rng, 0.02, 0.5)} m/h"},
+        "takashi": {
+            "xi0": rng.uniform(0, 0.02),
+            "sigma0": f"{_spread(rng, 0.3, 6)} kPa",
+            "u0": f"{_spread(rng, 0.02, 0.5)} m/h",
+        },
         "inverse_stress": {"xi0": rng.uniform(0, 0.02), "c0": f"{_spread(rng, 2, 60)} kPa"},
         "triaxial": {"a": 0.01, "b": rng.uniform(0, 0.03), "c": f"{rng.uniform(3, 30)} kPa"}
         | {"d": rng.uniform(-0.012, 0), "e": rng.uniform(0, 0.012), "f": f"{rng.uniform(0, 4)} kPa"},
@@ -115,7 +119,8 @@ def site(seed):
         "layers": [{"material": f"soil{i}", "bottom": bottom} for i, bottom in enumerate([*bottoms, -12])],
         "initial": {"temperature": rng.uniform(4, 20), **rng.choice([given, {"water_table": -rng.uniform(0, 3)}])},
         "mesh": {"size": rng.uniform(0.2, 0.3)},
-        "materials": {f"soil{i}": _soil(rng) for i in range(len(bottoms) + 1)} | {"concrete": {"kind": "solid", **concrete}},
+        "materials": {f"soil{i}": _soil(rng) for i in range(len(bottoms) + 1)}
+        | {"concrete": {"kind": "solid", **concrete}},
         "pipes": [_pipes(rng, x, y, days)],
         "probes": [{"name": "surface", "at": [x, 0]}],
         "sections": [{"name": "line", "from": [0, y], "to": [x + 0.5, y]}],

@@ -15,6 +15,20 @@ _SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻", "0123456789-")
 _UNIT = re.compile(r"1?(?:(?:[^\W\d]|[°%)])(?:\^-?\d(?![\d^]))?|[ */(_])*")
 _SPELLINGS = {"℃": "°C", "C": "°C", "oC": "°C", "F": "°F", "°": "degree", "-": ""}
 
+# The sizes of the units that the examples use, which spares most runs the half second that pint takes to start.
+USUAL_SIZES = {
+    ("s", "d"): DAY,
+    ("s", "h"): 3600.0,
+    ("Pa", "kPa"): 1e3,
+    ("Pa", "MPa"): 1e6,
+    ("Pa", "GPa"): 1e9,
+    ("m/s", "cm/s"): 1e-2,
+    ("m/s", "m/h"): 1 / 3600,
+    ("N/m^3", "kN/m^3"): 1e3,
+    ("J/m^3", "MJ/m^3"): 1e6,
+    ("J/(m^3 K)", "MJ/(m^3 K)"): 1e6,
+}
+
 
 class UnitError(ValueError):
     """A quantity cannot be read. The message lacks file and key, which the caller adds."""
@@ -81,6 +95,8 @@ def _respell(unit: str) -> str:
 @cache
 def conversion(unit: str, kind: Kind) -> tuple[float, float]:
     """Scale and offset that take a number in `unit` to the unit of `kind`."""
+    if unit == kind.unit or (kind.unit, unit) in USUAL_SIZES:
+        return USUAL_SIZES.get((kind.unit, unit), 1.0), 0.0
     spelt = _respell(unit)
     registry = _registry()
     try:

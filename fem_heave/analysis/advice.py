@@ -40,7 +40,8 @@ _SOIL_USUAL = {"conductivity": (0.2, 8, "W/(m K)", 1), "capacity": (0.5, 5, "MJ/
 
 
 def advise(case: Case, mesh: Mesh) -> list[dict[str, Any]]:
-    notes = [notice("data_file", note=note) for note in dict.fromkeys(case.notes)]
+    # A skipped line that is marked as a comment is no news.
+    notes = [notice("data_file", note=note) for note in dict.fromkeys(case.notes) if '"#' not in note]
     return [*_implausible(case), *_idle(case), *_in_situ(case, mesh), *notes]
 
 

@@ -28,6 +28,8 @@ def verify(as_json: JsonOption = False) -> None:
     if as_json:
         print_json({"passed": not failed, "checks": checks})
     if failed:
-        raise SolverError(f"{failed} checks failed. Do not rely on this installation: install it afresh in a new environment.")
+        raise SolverError(
+            f"{failed} checks failed. Do not rely on this installation: install it afresh in a new environment."
+        )
     if not as_json:
         typer.echo(f"All {len(checks)} checks passed.")

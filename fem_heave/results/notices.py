@@ -31,6 +31,8 @@ MESSAGES = {
     "untested_rate": "In {material}, {share:.0%} of the soil froze at a rate outside the tested range.",
     "frozen_stress": "Elastic frozen soil reached a shear stress of {stress:.2g} MPa, more than real frozen soil bears "
     "for long. Give the frozen soil a cohesion to see what that changes.",
+    "large_yield": "Yielding soil near [{x:.3g}, {y:.3g}] has strained by {strain:.0%}. It is failing there, and its "
+    "displacements are not to be relied on.",
     "sealed_core": "From day {day:.3g}, {area:.3g} m² of unfrozen soil is sealed in (closed-type freezing). Its excess "
     "pore pressure ranged from {low:.0f} to {high:.0f} kPa. A relief pipe would let it drain.",
     "cracked_core": "The frozen ring stretched its sealed core until it cracked, on day {day:.3g}.",

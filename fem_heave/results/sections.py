@@ -1,7 +1,6 @@
 """Profiles along a line, and the frozen wall that it crosses."""
 
 import numpy as np
-from scipy.ndimage import label
 
 from fem_heave.case.site import Section
 from fem_heave.mesh.model import NONE
@@ -32,12 +31,12 @@ class SectionGauge:
         temperature = np.nan_to_num(columns["temperature_C"])
         # At a sharp front the temperature sticks at the freezing point, and the frozen fraction places it better.
         wall = np.where(self._sharp, frozen, temperature < self._isotherm) * self._lengths
-        stretches, count = label(wall > 0)
+        stretches = np.cumsum(np.diff(wall > 0, prepend=False) & (wall > 0))
         thickest = wall * (stretches == np.bincount(stretches, wall).argmax())
         reading.figures |= {
             f"{self._name}.wall_thickness_m": thickest.sum(),
             f"{self._name}.wall_temperature_C": mean(np.minimum(temperature, self._isotherm.clip(-1e3)), thickest),
-            f"{self._name}.wall_count": count,
+            f"{self._name}.wall_count": stretches[-1],
         }
         profile = {"distance_m": self._distance, "x_m": self._places[:, 0], "y_m": self._places[:, 1]}
         profile |= {"frozen_fraction": frozen, **columns}

@@ -159,7 +159,8 @@ def _warnings(case: Case, summary: dict[str, Any], finished: bool) -> list[dict[
     for section in case.sections:
         if (count := summary["final"][f"{section.name}.wall_count"]) > 1:
             found.append(notice("several_walls", section=section.name, count=int(count)))
-    if core := summary["sealed_core"]:
+    # Thawing leaves small pockets, which are no danger.
+    if (core := summary["sealed_core"]) and peaks["sealed_area_m2"]["max"] > 0.05 * peaks["frozen_area_m2"]["max"]:
         low, high = core["lowest_pressure_kPa"], core["highest_pressure_kPa"]
         found.append(notice("sealed_core", day=core["day"], area=core["area_m2"], low=low, high=high))
     return found

@@ -6,6 +6,7 @@ import numpy as np
 
 from fem_heave.arrays import Array
 from fem_heave.case.schema import SIDES
+from fem_heave.fem.elasticity import strains
 from fem_heave.mesh.stage import Stage
 from fem_heave.results.notices import notice
 from fem_heave.results.snapshot import GroundSnapshot, Snapshot, principal
@@ -15,7 +16,7 @@ from fem_heave.units import DAY
 _FROZEN_STRENGTH = 3e6
 # A range that was tested at one value still covers its neighbourhood.
 _TESTED_MARGIN = 1.2
-_NOTABLE_SHARE = 0.05
+_NOTABLE_SHARE, _FAILING_STRAIN = 0.05, 0.3
 
 
 class Watch:
@@ -33,6 +34,7 @@ class Watch:
             "coldest": np.array(np.inf),
             "frozen_shear": np.array(0.0),
             "cracked_day": np.array(np.inf),
+            "yield_strain": np.zeros(len(frozen)),
         }
 
     def _keep(self, name: str, extreme: np.ufunc, values: Array | float) -> None:
@@ -56,6 +58,11 @@ class Watch:
             # Not the very highest, which sits in a few elements at the pipes.
             typical = np.quantile(shear, 0.9, weights=stage.grid.areas[own], method="inverted_cdf")
             self._keep("frozen_shear", np.maximum, typical)
+        # Elements that the front has touched hold its opening, which is no strain of the soil.
+        if (yields := ground.yielded.any(axis=1) & (self.memory["most_frozen"] == 0)).any():
+            quadratic = stage.mesh.quadratic
+            strain = strains(quadratic.cells, quadratic.derivatives, ground.displacement).mean(axis=1)
+            self._keep("yield_strain", np.maximum, yields * np.abs(principal(strain * [1, 1, 1, 0.5])).max(axis=1))
         if front := ground.front:
             volumes = np.zeros_like(self.memory["frozen_volumes"])
             for number, soil in stage.case.soils.items():
@@ -117,6 +124,9 @@ class Watch:
                     found.append(notice(code, material=name, share=volume / whole))
         if memory["frozen_shear"] > _FROZEN_STRENGTH:
             found.append(notice("frozen_stress", stress=float(memory["frozen_shear"]) / 1e6))
+        if memory["yield_strain"].max() > _FAILING_STRAIN:
+            x, y = stage.grid.centroids[memory["yield_strain"].argmax()]
+            found.append(notice("large_yield", x=x, y=y, strain=memory["yield_strain"].max()))
         if np.isfinite(memory["cracked_day"]):
             found.append(notice("cracked_core", day=float(memory["cracked_day"])))
         return found

@@ -45,7 +45,9 @@ def line_sink_front(ground: Thermal, rate: float) -> float:
     unfrozen, frozen = ground.diffusivities
 
     def surplus(m: float) -> float:
-        arriving = ground.unfrozen_conductivity * ground.warm * np.exp(-m * m / 4 / unfrozen) / exp1(m * m / 4 / unfrozen)
+        arriving = (
+            ground.unfrozen_conductivity * ground.warm * np.exp(-m * m / 4 / unfrozen) / exp1(m * m / 4 / unfrozen)
+        )
         return float(rate / 4 / np.pi * np.exp(-m * m / 4 / frozen) - arriving - ground.latent_heat * m * m / 4)
 
     return float(brentq(surplus, 1e-7, 5e-3, xtol=1e-14))
@@ -59,7 +61,9 @@ def consolidating_column(
 
     def shortage(suction: float) -> float:
         m = plane_front(ground, cold, intake(suction))
-        supply = permeability / _WATER_WEIGHT * suction / erfcx(m / 2 / consolidation**0.5) / (np.pi * consolidation) ** 0.5
+        supply = (
+            permeability / _WATER_WEIGHT * suction / erfcx(m / 2 / consolidation**0.5) / (np.pi * consolidation) ** 0.5
+        )
         return float(intake(suction) * m / 2 - supply)
 
     suction = float(brentq(shortage, 0, 2e7))

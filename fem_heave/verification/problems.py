@@ -144,10 +144,19 @@ def _sideways_cylinder() -> Problem:
 
 
 def _axisymmetric_cylinder() -> Problem:
-    edges = {"left": {"heat_flux": f"{-RATE / (2 * np.pi * 0.01)} W/m^2", "water": "sealed"}, "right": {"support": "free"}}
-    overrides: dict[str, Any] = {"analysis.geometry": "axisymmetric", "domain": {"x": [0.01, 30], "y": [0, 0.2]}, "pipes": []}
+    edges = {
+        "left": {"heat_flux": f"{-RATE / (2 * np.pi * 0.01)} W/m^2", "water": "sealed"},
+        "right": {"support": "free"},
+    }
+    overrides: dict[str, Any] = {
+        "analysis.geometry": "axisymmetric",
+        "domain": {"x": [0.01, 30], "y": [0, 0.2]},
+        "pipes": [],
+    }
     overrides["boundaries"] = edges | {side: {"symmetry": True} for side in ("top", "bottom")}
-    return Problem(CYLINDER | overrides | {f"{HEAVE}.beta": 0.5}, {"heave_pressure_kPa": (_cylinder_pressure(0.5), 0.06)})
+    return Problem(
+        CYLINDER | overrides | {f"{HEAVE}.beta": 0.5}, {"heave_pressure_kPa": (_cylinder_pressure(0.5), 0.06)}
+    )
 
 
 def _yielding_cylinder() -> Problem:

@@ -8,7 +8,6 @@ from fem_heave.arrays import Array
 from fem_heave.fem.mixed_system import MixedSolve
 from fem_heave.physics.ground.skeleton import Response
 from fem_heave.physics.ground.step import HeaveStep, Openings
-from fem_heave.physics.ground.thaw import IN_PLANE
 from fem_heave.physics.intake import Trial
 
 
@@ -17,18 +16,21 @@ class Cracks:
 
     def __init__(self, step: HeaveStep) -> None:
         self._step, self._closed = step, -step.pores.core_means(step.state.crack)
-        self.stiffness = np.zeros(step.pores.core_count)  # measured when first needed
+        # It only guides the iteration, so the last step's serves until a core is new or the iteration is slow.
+        self.stiffness, self._uses = step.pores.core_means(step.state.crack_stiffness), 0
 
     def _stress(self, response: Response) -> Array:
         ground = self._step.ground
-        mean = (response.stress + ground.effective_in_situ) @ IN_PLANE + response.pore_load + ground.pore_in_situ
+        stress = response.stress + ground.effective_in_situ
+        mean = (stress[..., 0] + stress[..., 1]) / 2 + response.pore_load + ground.pore_in_situ
         return self._step.pores.core_means((mean * ground.weights).sum(axis=1) / ground.grid.volumes)
 
     def wanted(self, solve: MixedSolve, openings: Openings, response: Response) -> Array:
         if not len(self.stiffness):
             return openings.crack
         stress = self._stress(response)
-        if not self.stiffness.any():
+        self._uses += 1
+        if not self.stiffness.all() or self._uses == 4:
             if not ((stress < -1.0) | (self._closed < 0)).any():
                 return openings.crack
             self.stiffness = self._probe(solve, openings)

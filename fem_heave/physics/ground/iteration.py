@@ -12,14 +12,16 @@ from fem_heave.physics import StepFailure
 from fem_heave.physics.ground.cores import Cracks, Levels
 from fem_heave.physics.ground.step import HeaveStep, Openings, Solution
 
-_TOLERANCE = 4e-3
+# Where the stress on the front sits at a limit of the law, short waves of the opening barely change it and settle
+# slowly. The tolerance therefore widens over these iterations, to what is still below the stress's own scatter.
+_TOLERANCE = ([12, 60], [0.004, 0.04])
 _MOST_ITERATIONS = 200
 # Stresses on the front are settled to a share of their mean, or of this if that is more.
 _SMALL_STRESS = 1e4
 
 # In yielding ground: for the openings, the forces and the displacements, each as a share of the step's own change.
 # What is left unbalanced is taken up by the next step, so it does not add up.
-_YIELD_TOLERANCES = (0.01, 0.04, 0.003)
+_YIELD_TOLERANCES = (0.02, 0.04, 0.003)
 # Rounds of iterations, by the share of its elastic stiffness that yielding soil keeps beside its consistent tangent.
 # Elastic corrections cannot overshoot; the bare tangent of non-associated flow makes Newton's method cycle.
 _STIFFNESS_KEPT, _ROUND = (1, 0.3, 0.05, 1, 0.3), 30
@@ -78,7 +80,7 @@ class _Iteration:
         if self._levels:
             trial, pressure = self._levels.settle(trial, pressure)
         wanted = Openings(*step.demand.balance(trial), self._cracks.wanted(self._elastic, guess.openings, response))
-        return Solution(moves, pressure, guess.openings, response, trial), wanted
+        return Solution(moves, pressure, guess.openings, response, trial, self._cracks.stiffness), wanted
 
     def _misfit(self, solution: Solution, wanted: Openings, scales: Array) -> Array:
         change = [new - old for new, old in zip(vars(wanted).values(), vars(solution.openings).values(), strict=True)]
@@ -89,19 +91,19 @@ class _Iteration:
         step, front, trial = self._step, self._step.front, solution.trial
         sizes, volumes = step.ground.grid.sizes[front.elements], step.pores.core_sums(step.ground.grid.volumes)
         opening = front.mean(np.abs(wanted.total) + step.demand.pore_opening + 1e-4 * sizes)
-        stress = np.nanmax([front.mean(np.abs(trial.stress)), _SMALL_STRESS])
+        stress = np.nanmax([front.mean(np.maximum(np.abs(trial.stress), np.abs(trial.suction))), _SMALL_STRESS])
         along = np.maximum(1 / opening, trial.stiffness / np.maximum(np.abs(trial.stress), stress))
-        along *= np.sqrt(front.areas / front.areas.sum())
+        along *= np.sqrt(sizes / sizes.sum())
         return np.concatenate([along, 2 * along, self._cracks.stiffness / stress * np.sqrt(volumes / volumes.sum())])
 
     def _settle_elastic(self, guess: _Guess) -> Solution:
         anderson, scales = Anderson(15), np.zeros(0)
-        for _ in range(_MOST_ITERATIONS):
+        for iteration in range(_MOST_ITERATIONS):
             solution, wanted = self._sweep(self._elastic, guess, elastic=True)
             fresh = self._scales(solution, wanted)
             if not np.isfinite(error := np.linalg.norm(self._misfit(solution, wanted, fresh))):
                 break
-            if error < _TOLERANCE:
+            if error < np.interp(iteration, *_TOLERANCE):
                 return solution
             if not len(scales) or not np.allclose(scales, fresh, rtol=2.0, atol=0):
                 scales = fresh

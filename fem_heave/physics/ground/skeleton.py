@@ -63,7 +63,8 @@ class Skeleton:
             state.stress, self._in_situ, strain, loads.eigenstrain, loads.prestress, pore_load,
             self._bodies, ground.moduli * [1, 1, not elastic], ground.return_tables, ground.plane_stress, tangent,
         )  # fmt: skip
-        swelling = (strain - loads.eigenstrain) @ IDENTITY * ground.weights * self._pores.elements[:, None]
+        swelling = ((strain - loads.eigenstrain).reshape(-1, 4) @ IDENTITY).reshape(-1, 3)
+        swelling *= ground.weights * self._pores.elements[:, None]
         thirst = ground.grid.to_nodes((swelling * ground.coupled) @ GAUSS + loads.drawn[:, None] / 3)
         thirst += self._pores.seepage @ pressure + self._storage @ (pressure - state.pressure)
         forces = ground.forces(stress, pore_load) - self._withheld

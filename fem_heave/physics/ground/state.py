@@ -34,6 +34,8 @@ class GroundState:
 
     # The nearest part of the front in the last step, which the next starts from: ξ, σ, σw and ξw.
     last_front: Array
+    # Likewise, the rise of a sealed core's stress with its cracking.
+    crack_stiffness: Array
     # The volume that the front has swept, and its expansion in all and along the heat flow.
     heaved: Array
     # Heat of intake, at corner nodes, that the heat steps have yet to release.
@@ -65,6 +67,7 @@ class GroundState:
             most_passed=each,
             ever_passed=each,
             last_front=np.full((elements, 4), np.nan),
+            crack_stiffness=each,
             heaved=np.zeros((elements, 3)),
             heat_arrears=np.zeros(corners),
             freed_forces=moves,

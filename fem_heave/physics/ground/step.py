@@ -47,6 +47,7 @@ class Solution:
     openings: Openings
     response: Response
     trial: Trial
+    crack_stiffness: Array
 
 
 class HeaveStep:
@@ -57,15 +58,14 @@ class HeaveStep:
         self.ground, self.freezing, self.front = ground, freezing, freezing.front
         front, grid, stage, step = freezing.front, ground.grid, ground.stage, freezing.end - freezing.start
         band = front.elements
-        self.state, self._returned, self.meltwater = give_back(
-            change_phase(ground, state, front.frozen), freezing.passed
-        )
-        state = self.state
-
         self.held, self.drain_of = held_pressures(stage, ground.in_situ, freezing.start)
         outlets = ~np.isnan(self.held) & (freezing.hardened < 1)
         self.pores = Pores.of(grid, stage.soil & ~front.frozen, outlets, ground.permeability(state.dilation), step)
-        self.skeleton = Skeleton(ground, state, self.pores, unreleased * state.freed_forces)
+        # With steady seepage there is no pressure to hold meltwater that is shut in, so its soil waits to settle.
+        may_settle = self.pores.elements & (ground.coupled | (self.pores.cores == NO_CORE))
+        state = change_phase(ground, state, front.frozen)
+        state, self._returned, self.meltwater = give_back(state, freezing.passed, may_settle)
+        self.state, self.skeleton = state, Skeleton(ground, state, self.pores, unreleased * state.freed_forces)
 
         change = (freezing.passed - freezing.passed_before) * grid.volumes
         self.swept = change.clip(0) + state.unswept * (freezing.passed > 0)
@@ -165,7 +165,7 @@ class HeaveStep:
         )
 
     def commit(self, solution: Solution) -> GroundState:
-        moves, pressure, openings, response, trial = vars(solution).values()
+        moves, pressure, openings, response, trial, crack_stiffness = vars(solution).values()
         ground, front, state, band = self.ground, self.front, self.state, self.front.elements
         volumes, loads, intake = ground.grid.volumes, self.loads(openings), self.intake(openings.total)
         # A stalled front has no ratio to speak of.
@@ -207,6 +207,7 @@ class HeaveStep:
             ice_water=state.ice_water + loads.drawn + self.meltwater + shrinkage * volumes,
             ever_passed=np.maximum(state.ever_passed, self.freezing.passed),
             last_front=last_front,
+            crack_stiffness=self.pores.in_cores(crack_stiffness),
             heaved=heaved,
             water=state.water + self._water_moved(loads, response),
         )

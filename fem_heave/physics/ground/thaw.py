@@ -5,7 +5,6 @@ from dataclasses import replace
 import numpy as np
 
 from fem_heave.arrays import Array, Mask
-from fem_heave.physics.front import IDENTITY
 from fem_heave.physics.ground.model import Ground
 from fem_heave.physics.ground.state import GroundState
 
@@ -27,12 +26,12 @@ def change_phase(ground: Ground, state: GroundState, frozen: Mask) -> GroundStat
     )
 
 
-def give_back(state: GroundState, passed: Array) -> tuple[GroundState, Array, Array]:
-    """Soft ground whose ice has melted returns its share: the new state, the strain, and the volume of water."""
-    melted = ~state.frozen & (passed < state.most_passed)
+def give_back(state: GroundState, passed: Array, among: Mask) -> tuple[GroundState, Array, Array]:
+    """Those of `among` whose ice has melted return their share: the new state, the strain, and the volume of water."""
+    melted = among & (passed < state.most_passed)
     share = np.where(melted, 1 - passed / (state.most_passed + 1e-300), 0.0)
     # An element may open at mid-step and be thawed again by its end.
-    share[~state.frozen & (passed == 0)] = 1.0
+    share[among & (passed == 0)] = 1.0
     strain, water = share[:, None, None] * state.ice_strain, share * state.ice_water
     most = np.where(melted, passed, np.maximum(passed, state.most_passed))
     return (
@@ -40,7 +39,3 @@ def give_back(state: GroundState, passed: Array) -> tuple[GroundState, Array, Ar
         strain,
         water,
     )
-
-
-def volume_of(strain: Array) -> Array:
-    return np.asarray(strain @ IDENTITY)

@@ -9,6 +9,7 @@ import numpy as np
 from fem_heave.arrays import Array, Index
 from fem_heave.case import Case
 from fem_heave.case.materials import Soil
+from fem_heave.fem.jit import kernel
 
 # Ground counts as frozen, for stiffness and water, once this share of its water is ice.
 FROZEN_SHARE = 0.5
@@ -59,8 +60,7 @@ class ThermalTables:
         return np.asarray(coordinate.astype(np.int64).clip(0, len(self.temperature) - 2))
 
     def look_up(self, table: Array, rows: Index | int, coordinate: Array) -> Array:
-        knot = self.segments(coordinate)
-        return np.asarray(table[rows, knot] + (coordinate - knot) * (table[rows, knot + 1] - table[rows, knot]))
+        return _interpolate(table, np.full(len(coordinate), rows) if isinstance(rows, int) else rows, coordinate)
 
     def slope(self, table: Array, rows: Index, coordinate: Array) -> Array:
         knot = self.segments(coordinate)
@@ -72,3 +72,12 @@ class ThermalTables:
         first, last = np.searchsorted(knots, temperature, "left"), np.searchsorted(knots, temperature, "right") - 1
         between = last + (temperature - knots[last]) / (knots[last + 1] - knots[last])
         return np.where(first < last, np.clip(near, first, last), between)
+
+
+@kernel
+def _interpolate(table: Array, rows: Index, coordinate: Array) -> Array:
+    values = np.empty(len(coordinate))
+    for i in range(len(coordinate)):
+        knot = min(max(int(coordinate[i]), 0), table.shape[1] - 2)
+        values[i] = table[rows[i], knot] + (coordinate[i] - knot) * (table[rows[i], knot + 1] - table[rows[i], knot])
+    return values
