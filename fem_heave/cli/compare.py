@@ -53,6 +53,7 @@ def aligned(rows: list[list[str]]) -> str:
 
 def _row(sensor: "Sensor") -> list[str]:
     level = f"{sensor.level.replace('_', ' ')} on day {sensor.level_day:.4g}" if sensor.reached.any() else "none"
+    level = level if len(sensor.days) else "no readings"
     misses = ["", "", ""]
     if sensor.compared:
         depth = "" if math.isnan(sensor.worst_depth) else f" at {sensor.worst_depth:g} m"
@@ -72,7 +73,7 @@ def _figures(sensor: "Sensor") -> dict[str, Any]:
         "target measure unit baseline_day compared bias rmse worst worst_day worst_depth level level_day days depths"
     )
     return {name: getattr(sensor, name) for name in [*names.split(), "readings", "predictions"]} | {
-        "level": sensor.level if sensor.levels else None,
+        "level": sensor.level if sensor.levels and len(sensor.days) else None,
         "levels": [vars(level) for level in sensor.levels],
         "reached": [NAMES[rank] for rank in sensor.reached] if sensor.levels else None,
     }
