@@ -1,0 +1,99 @@
+"""Writes case-file.md from the schema."""
+
+import inspect
+from pathlib import Path
+from typing import get_args
+
+from fem_heave.case import limits
+from fem_heave.case.data_file import DataFile
+from fem_heave.case.fields import Form, Table
+from fem_heave.case.heave import LAWS, SplitHeave
+from fem_heave.case.materials import CURVES, FreezingCurve, Phase, Soil, Solid
+from fem_heave.case.schedule import ScheduleFile
+from fem_heave.case.schema import Case
+from fem_heave.case.site import Allowable, EdgeAllowable, Interface
+
+REFERENCE = Path(__file__).with_name("case-file.md")
+
+INTRODUCTION = f"""# Case-file reference
+
+<!-- Written by `make docs` from the schema. Edit the schema, not this page. -->
+
+A case is a TOML file, in UTF-8, UTF-16 or Shift-JIS. y points up, and compression is positive.
+
+**Quantities** are a number and any unit of the right kind, in quotes: `"9.8 MPa"`, `"100 kgf/cm2"`,
+`"1.4 kcal/(m h °C)"`, `"20 ft"`. Only a length (m), a temperature (°C), an angle (degrees) or a ratio may go bare.
+An unknown key is refused. A value that is valid but unusual draws a warning.
+
+**Schedules.** Any temperature, heat rate or heat flux may be `[["0 d", 18], ["3 d", -25], ["30 d", -25],
+["30 d", "off"]]`: linear between points, level outside them, with a jump where a time repeats. `"off"` passes no heat
+from its time until the next point. A schedule may also be `{{file, column}}`.
+
+**Overrides.** `--set KEY=VALUE` names an entry of a list by its name or its number from 1:
+`pipes.ring.circle.count=30`, `layers.2.bottom=-12`.
+
+**Your own mesh** is a Gmsh `.msh` in metres, version 2.2 or 4.1, text or binary. Quadrilaterals and second-order
+cells become triangles through their corners. Physical surfaces name materials, structures and regions; physical
+curves name boundaries and pipes. Pipe holes are filled. Unnamed edges on the bounding box are `top`, `bottom`, `left`
+and `right`; other unnamed edges are `other`, and free.
+
+**Limits.** A case file of {limits.CASE_FILE_BYTES // 10**6} MB, a mesh file of {limits.MESH_FILE_BYTES // 10**6} MB, \
+{limits.MOST_PIPES:,} pipes, {limits.MOST_ELEMENTS:,} elements, {limits.MOST_OUTPUTS:,} outputs,
+{limits.MOST_STEPS:,} steps, and {limits.MOST_ENTRIES:,} entries in any list. Past them a case is refused.
+"""
+
+
+def _within(annotation, kind):
+    """Instances and subclasses of `kind` anywhere in an annotation, outermost first."""
+    parts = get_args(annotation)
+    found = [part for part in (annotation, *reversed(parts)) if isinstance(part, kind) or (inspect.isclass(part) and issubclass(part, kind))]
+    return found + [each for part in parts for each in _within(part, kind)]
+
+
+def _default(info):
+    if info.is_required():
+        return "required"
+    if isinstance(info.default, bool):
+        return str(info.default).lower()
+    return f"{info.default:g}" if isinstance(info.default, float) else f"`{info.default}`" if info.default and isinstance(info.default, str) else ""
+
+
+def _section(heading, table, without=(), note=None):
+    rows = []
+    for name, info in table.model_fields.items():
+        if name not in without and info.description:
+            forms = [each for each in reversed(info.metadata) if isinstance(each, Form)] or _within(info.annotation, Form)
+            form = forms[0].text if forms else "table"
+            rows.append(f"| `{info.alias or name}` | {form} | {_default(info)} | {info.description} |")
+    about = inspect.getdoc(table) if note is None else note
+    return "\n".join([heading, "", *([about, ""] if about else []), "| key | value | default | meaning |", "|---|---|---|---|", *rows, ""])
+
+
+def _materials():
+    yield _section("## `[materials.NAME]`, a soil", Soil)
+    yield _section("### `unfrozen`, `frozen`", Phase)
+    yield _section("### `heave`", SplitHeave, note="Keys that every law takes.")
+    for name, law in LAWS.items():
+        yield _section(f'#### `law = "{name}"`', law, SplitHeave.model_fields)
+    for name, curve in CURVES.items():
+        yield _section(f'### `freezing_curve`, `model = "{name}"`', curve, FreezingCurve.model_fields)
+    yield _section("## `[materials.NAME]`, a solid", Solid)
+
+
+def reference():
+    parts = [INTRODUCTION, _section("## Top level", Case, [name for name in Case.model_fields if name not in ("format", "title")], "")]
+    inner = {"boundaries": {"allowable": EdgeAllowable}, "structures": {"interface": Interface, "allowable": Allowable}}
+    for name, info in Case.model_fields.items():
+        if name == "materials":
+            parts += _materials()
+        elif tables := _within(info.annotation, Table):
+            heading = {list: f"[[{name}]]", dict: f"[{name}.NAME]"}.get(type(info.default), f"[{name}]")
+            shared = DataFile.model_fields if issubclass(tables[0], DataFile) else ()
+            parts.append(_section(f"## `{heading}`", tables[0], shared))
+            parts += [_section(f"### `{key}`", table) for key, table in inner.get(name, {}).items()]
+    note = "A schedule's `{file, column}`, a `deviation` and `[[monitoring]]` take these. See [data files](data-files.md)."
+    return "\n".join([*parts, _section("## Naming a data file", ScheduleFile, note=note)])
+
+
+if __name__ == "__main__":
+    REFERENCE.write_text(reference(), encoding="utf-8")
