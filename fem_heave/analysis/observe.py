@@ -16,7 +16,7 @@ from fem_heave.results.snapshot import FrontRecord, GroundSnapshot, Moment, Snap
 def observe(simulation: Simulation, state: State, step: Step | None = None) -> Snapshot:
     heat, ground = simulation.models(state.stage)
     course = step.course if step else [(state.time, state.heat)]
-    moments = [Moment(time, heat.hardened(each), heat.wall_windows(each)) for time, each in course]
+    moments = [Moment(time, heat.hardened(each), heat.at_nodes(heat.tables.passed, each)) for time, each in course]
     temperature, frozen = _across_pipes(
         heat, heat.temperature(state.heat), heat.at_corners(heat.tables.frozen, state.heat)
     )

@@ -70,7 +70,8 @@ class Simulation:
     def initial_state(self) -> State:
         heat, ground = self.models(0)
         warm = heat.initial_state()
-        return State(0.0, 0, np.inf, warm, ground and ground.initial_state(heat.in_elements(heat.tables.passed, warm)))
+        passed, secondary = (heat.in_elements(table, warm) for table in (heat.tables.passed, heat.tables.secondary))
+        return State(0.0, 0, np.inf, warm, ground and ground.initial_state(passed, secondary))
 
     def advance(self, state: State) -> tuple[State, Step]:
         """One step, retried shorter for as long as it fails."""
@@ -151,10 +152,8 @@ def _freezing(heat: Heat, state: State, course: Course) -> Freezing:
     stage, middle, (end, last) = heat.stage, course[_HEAT_STEPS // 2 - 1][1], course[-1]
     # Ground that thaws by the end of the step is already soft.
     hardened = np.minimum(heat.hardened(middle), heat.hardened(last))
-    passed, secondary = (
-        [heat.in_elements(table, each) for each in (state.heat, last)]
-        for table in (heat.tables.passed, heat.tables.secondary)
-    )
+    before, passed = (heat.in_elements(heat.tables.passed, each) for each in (state.heat, last))
+    secondary = heat.in_elements(heat.tables.secondary, last)
     front = Front(stage.grid, stage.soil, hardened, np.mean([heat.temperature(each) for _, each in course], axis=0))
     coldest = np.min(heat.temperature(middle), where=stage.grid.nodes_of(stage.soil), initial=1e3)
-    return Freezing(state.time, end, front, hardened, passed[0], passed[1], secondary[1] - secondary[0], float(coldest))
+    return Freezing(state.time, end, front, hardened, before, passed, secondary, float(coldest))

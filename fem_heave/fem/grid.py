@@ -132,6 +132,10 @@ class Grid:
         rows, columns = np.repeat(self.triangles, 3, axis=1).ravel(), np.tile(self.triangles, 3).ravel()
         return csr_array((blocks.ravel(), (rows, columns)), shape=(len(self.points),) * 2)
 
+    def to_corners(self, amounts: Array) -> Array:
+        """Shares out amounts that lie evenly in the elements."""
+        return np.asarray(self.corner_volumes * (amounts / self.volumes)[:, None])
+
     def to_nodes(self, corner_amounts: Array) -> Array:
         """Sums amounts of shape (elements, 3) at the nodes."""
         return np.bincount(self.triangles.ravel(), corner_amounts.ravel(), len(self.points))

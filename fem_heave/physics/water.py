@@ -97,6 +97,6 @@ class Pores:
         grid = self.grid
         drawn = drawn - self.in_cores(self.core_means(drawn / grid.volumes)) * grid.volumes
         pressure = np.where(self.drained, held, 0.0)
-        pressure += self._solve(-grid.to_nodes(np.repeat(drawn / 3, 3)) - self.seepage @ pressure)
+        pressure += self._solve(-grid.to_nodes(grid.to_corners(drawn)) - self.seepage @ pressure)
         means = self.core_means(pressure[grid.triangles].mean(axis=1))
         return np.asarray(pressure - np.append(means, 0.0)[self.node_cores])

@@ -8,11 +8,33 @@ from scipy.spatial.distance import cdist
 from fem_heave.arrays import Array, Index
 from fem_heave.fem.grid import connected
 from fem_heave.mesh.stage import Stage
-from fem_heave.results.snapshot import Moment
+from fem_heave.results.snapshot import Moment, Points
 
 # A lone pipe and its mirror image further apart than this, in metres, are not meant as a row.
 _WIDEST_ROW = 5.0
+# In spacings: where a smeared wall is sampled, and its thickness when columns that are slightly oval touch.
+_ACROSS, _TOUCHING = (np.arange(40) - 19.5) / 20, 0.72
 _MIRRORS = {"left": (0, 0), "right": (1, 0), "bottom": (0, 1), "top": (1, 1)}
+
+
+class SmearedClosure:
+    """A smeared wall freezes as a sheet from the start. Its pipes' frozen columns touch once it holds their ice."""
+
+    applies = True
+
+    def __init__(self, stage: Stage, group: int, spacing: float) -> None:
+        faces = stage.pipe_faces(group)
+        faces = faces[stage.soil[faces.elements]]
+        self._middles, offsets = faces.middles, spacing * _ACROSS[:, None]
+        self._points = Points(
+            stage, (faces.middles[:, None] + offsets * faces.normals[:, None]).reshape(-1, 2), stage.soil
+        )
+
+    def windows(self, moment: Moment) -> Array:
+        # Beyond a mirror or in a structure there is no soil, and the rest stands for it.
+        passed = self._points.of_nodes(moment.passed).reshape(-1, len(_ACROSS))
+        thickness = 2 * np.nansum(passed, axis=1) / np.isfinite(passed).sum(axis=1).clip(1)
+        return np.asarray(self._middles[thickness < _TOUCHING])
 
 
 class Closure:
@@ -44,7 +66,7 @@ class Closure:
         copies, numbers = np.unique(np.vstack(links), return_inverse=True)
         self._links, self._nodes = numbers.reshape(-1, 2), copies % stride
         self._ends = np.flatnonzero(self._nodes >= stride - 2).reshape(-1, 2)
-        self.applies = bool(pipes.wall) or bool(middles)
+        self.applies = bool(middles)
 
     def _centres(self) -> Array:
         stage, grid = self._stage, self._stage.grid
@@ -72,8 +94,6 @@ class Closure:
 
     def windows(self, moment: Moment) -> Array:
         """The middle of each gap that is open."""
-        if self._group in moment.wall_windows:
-            return moment.wall_windows[self._group]
         frozen = np.append((moment.hardened >= 1) | self._solid, [True, True])[self._nodes]
         labels = connected(len(self._nodes), self._links[frozen[self._links].all(axis=1)])
         return np.asarray(self._middles[labels[self._ends[:, 0]] != labels[self._ends[:, 1]]])
@@ -95,3 +115,8 @@ def _neighbours(centres: Array, images: Array) -> tuple[Index, Array]:
     from_ends = np.linalg.norm(near[:, :, None] - everything[pairs][:, None], axis=3).max(axis=2)
     gaps = np.linalg.norm(np.diff(everything[pairs], axis=1)[:, 0], axis=1)
     return pairs[from_ends.min(axis=1) > 0.999 * gaps], everything
+
+
+def closure_of(stage: Stage, group: int) -> Closure | SmearedClosure:
+    wall = stage.case.pipes[group].wall
+    return SmearedClosure(stage, group, wall.spacing) if wall else Closure(stage, group)

@@ -31,10 +31,12 @@ MESSAGES = {
     "untested_rate": "In {material}, {share:.0%} of the soil froze at a rate outside the tested range.",
     "frozen_stress": "Elastic frozen soil reached a shear stress of {stress:.2g} MPa, more than real frozen soil bears "
     "for long. Give the frozen soil a cohesion to see what that changes.",
+    "soil_tension": "About {area:.2g} m² of elastic unfrozen soil is in tension, which real soil cannot carry. That can "
+    "change heave and pressures a good deal. Give the soil a cohesion and a friction angle to see by how much.",
     "large_yield": "Yielding soil near [{x:.3g}, {y:.3g}] has strained by {strain:.0%}. It is failing there, and its "
     "displacements are not to be relied on.",
     "sealed_core": "From day {day:.3g}, {area:.3g} m² of unfrozen soil is sealed in (closed-type freezing). Its excess "
-    "pore pressure ranged from {low:.0f} to {high:.0f} kPa. A relief pipe would let it drain.",
+    "pore pressure ranged from {low:.0f} to {high:.0f} kPa. A relief pipe would hold it near zero.",
     "cracked_core": "The frozen ring stretched its sealed core until it cracked, on day {day:.3g}.",
     "limit": "{place}: the allowable {limit} is reached on day {day:.3g}.",
     "adfreeze": "{structure}: the stress on the bond with frozen soil reaches {used:.2g} times its strength. The model "

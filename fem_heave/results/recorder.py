@@ -6,7 +6,7 @@ import numpy as np
 
 from fem_heave.arrays import Array
 from fem_heave.mesh.stage import OTHER_EDGES, Stage
-from fem_heave.results.closure import Closure
+from fem_heave.results.closure import Closure, SmearedClosure, closure_of
 from fem_heave.results.gauge import Gauge, Reading
 from fem_heave.results.ground_gauges import EdgeGauge, FrontGauge, PipeGauge, ProbeGauge
 from fem_heave.results.sections import SectionGauge
@@ -26,7 +26,7 @@ class Recorder:
         self.steps: list[list[float]] = []
         self.arrays: dict[str, Array] = self.watch.memory
         self.facts: dict[str, Any] = {"places": {}, "closure": {}}
-        self._set_up: tuple[Stage, list[Gauge], list[Closure]] | None = None
+        self._set_up: tuple[Stage, list[Gauge], list[Closure | SmearedClosure]] | None = None
         # Every column that any stage has, so that the history has one header.
         names = [list(self._read(self._gauges(stage), first).figures) for stage in stages]
         self.columns = list(dict.fromkeys(name for each in names for name in each))
@@ -51,7 +51,11 @@ class Recorder:
             for number in np.setdiff1d(stage.structure, self.last.stage.structure) if self.last.ground else ():
                 assert self.last.ground
                 self.arrays[f"installed_{number}"] = self.last.ground.displacement
-            self._set_up = stage, self._gauges(stage), [Closure(stage, group) for group in range(len(self.case.pipes))]
+            self._set_up = (
+                stage,
+                self._gauges(stage),
+                [closure_of(stage, group) for group in range(len(self.case.pipes))],
+            )
         reading = self._read(self._set_up[1], snapshot)
         reading.figures = {name: float(reading.figures.get(name, np.nan)) for name in self.columns}
         self.steps.append(list(reading.figures.values()))
@@ -65,7 +69,7 @@ class Recorder:
         self.last = snapshot
         return reading
 
-    def _follow(self, wall: dict[str, Any], closure: Closure, snapshot: Snapshot) -> None:
+    def _follow(self, wall: dict[str, Any], closure: Closure | SmearedClosure, snapshot: Snapshot) -> None:
         """The change is put halfway between the last heat step before it and the first after."""
         before = self.last.time
         for moment in snapshot.moments:

@@ -48,7 +48,7 @@ class Moment:
 
     time: float
     hardened: Array  # 1 at the nodes of frozen ground
-    wall_windows: dict[int, Array]
+    passed: Array  # the share of each node's ground that the front has passed
 
 
 @dataclass(frozen=True)

@@ -18,11 +18,11 @@ from fem_heave.text import read_bytes
 CASE_FILE = "case.toml"
 
 
-def _file_keys(table: Any) -> Iterator[tuple[dict[str, Any], str]]:
+def file_keys(table: Any) -> Iterator[tuple[dict[str, Any], str]]:
     if isinstance(table, dict):
         yield from ((table, key) for key in ("file", "deviation") if isinstance(table.get(key), str))
     for value in table.values() if isinstance(table, dict) else table if isinstance(table, list) else ():
-        yield from _file_keys(value)
+        yield from file_keys(value)
 
 
 def _path(case: Case, name: str) -> Path:
@@ -35,12 +35,12 @@ def _solved_part(case: Case) -> dict[str, Any]:
 
 
 def input_files(case: Case) -> list[Path]:
-    return [case.path, *(_path(case, table[key]) for table, key in _file_keys(case.tables))]
+    return [case.path, *(_path(case, table[key]) for table, key in file_keys(case.tables))]
 
 
 def store_case(folder: Folder, case: Case) -> None:
     tables, copies = _solved_part(case), dict[Path, str]()
-    for table, key in _file_keys(tables):
+    for table, key in file_keys(tables):
         source = _path(case, table[key])
         if source.resolve().parent == (folder.path / "inputs").resolve():
             copies[source] = f"inputs/{source.name}"
@@ -51,7 +51,7 @@ def store_case(folder: Folder, case: Case) -> None:
     # Monitoring files are not copied: they grow, and a later comparison should see the new readings.
     if monitoring := copy.deepcopy(case.tables.get("monitoring")):
         tables["monitoring"] = monitoring
-        for table, key in _file_keys(monitoring):
+        for table, key in file_keys(monitoring):
             source = _path(case, table[key]).resolve()
             same_drive = source.drive == folder.path.resolve().drive
             table[key] = Path(os.path.relpath(source, folder.path.resolve()) if same_drive else source).as_posix()
@@ -63,7 +63,7 @@ def fingerprints(case: Case) -> dict[str, str]:
     tables = _solved_part(case)
     del tables["analysis"]["duration"]
     tables.pop("title", None)
-    for table, key in _file_keys(tables):
+    for table, key in file_keys(tables):
         table[key] = hashlib.sha256(read_bytes(_path(case, table[key]), MESH_FILE_BYTES)).hexdigest()
     # Materials are numbered in the order given.
     tables["materials"] = list(tables["materials"].items())

@@ -8,10 +8,9 @@ from fem_heave.fem.quadratic import gauss_weights_at, middle_of
 from fem_heave.mesh.model import NONE
 from fem_heave.mesh.stage import Stage
 from fem_heave.results.gauge import Reading, chain, highest, largest, mean
+from fem_heave.results.section_forces import SectionForces
 from fem_heave.results.snapshot import GroundSnapshot, Points, Snapshot, principal, resolved
 from fem_heave.soil.adfreeze import utilisation
-
-_THROUGH, _THROUGH_WEIGHTS = np.polynomial.legendre.leggauss(8)
 
 
 class StructureGauge:
@@ -28,10 +27,7 @@ class StructureGauge:
         self._beside = _neighbours_along(faces)
         soil_side = np.argmax(stage.grid.element_edges[faces.neighbours] == faces.edges[:, None], axis=1)
         self._soil_weights = gauss_weights_at(middle_of(Faces(stage.grid, faces.neighbours, soil_side)))
-        self._thickness = _thickness(faces, stage.grid.faces_between(self._own))
-        depths = np.nan_to_num(self._thickness)[:, None] * (1 + _THROUGH) / 2
-        through = faces.middles[:, None] - depths[..., None] * faces.normals[:, None]
-        self._through = Points(stage, through.reshape(-1, 2), self._own)
+        self._sections = SectionForces(stage, self._own, faces)
         self._diameters = self._diameter_points()
 
     def _smoothed(self, values: Array) -> Array:
@@ -71,7 +67,7 @@ class StructureGauge:
             **self._contact(ground),
             "ux_mm": moves[:, 0],
             "uy_mm": moves[:, 1],
-            **self._section_forces(ground),
+            **{name: self._smoothed(values) for name, values in self._sections.of(ground.stress_change).items()},
         }
         own_moves = displacement[quadratic.cells[self._own]]
         figures = {
@@ -113,21 +109,6 @@ class StructureGauge:
             )
         return columns
 
-    def _section_forces(self, ground: GroundSnapshot) -> dict[str, Array]:
-        """Thrust is compression; a positive moment compresses the face that the station is on."""
-        faces = self._faces
-        stress = self._through.stress(ground.stress_change).reshape(len(faces), len(_THROUGH), 4) / 1e3
-        along, outward, half = faces.tangents[:, None], faces.normals[:, None], self._thickness / 2
-        thrust = resolved(stress, along, along)
-        forces = {
-            "thrust_kN_per_m": half * (thrust @ _THROUGH_WEIGHTS),
-            "shear_kN_per_m": half * (resolved(stress, along, outward) @ _THROUGH_WEIGHTS),
-            "moment_kNm_per_m": -(half**2) * (thrust @ (_THROUGH * _THROUGH_WEIGHTS)),
-        }
-        if self._stage.grid.axisymmetric:
-            forces["hoop_thrust_kN_per_m"] = half * (stress[..., 2] @ _THROUGH_WEIGHTS)
-        return {name: self._smoothed(values) for name, values in forces.items()}
-
     def _peak_stresses(self, ground: GroundSnapshot, reading: Reading) -> None:
         grid, elements = self._stage.grid, np.flatnonzero(self._own)
         at_corners = principal(gauss_weights_at(np.eye(3)) @ ground.stress_change[elements]) / 1e3
@@ -149,17 +130,3 @@ def _neighbours_along(faces: Faces) -> Index:
     beside = np.array([before, after], dtype=int)
     smooth = ((faces.normals[beside] * faces.normals).sum(axis=2) > 0.9) & (beside != own)
     return np.where(smooth.all(axis=0), beside, own)
-
-
-def _thickness(faces: Faces, outline: Faces) -> Array:
-    """How far the structure reaches behind each face. NaN where that is along a wall rather than across it."""
-    start, side = outline.grid.points[outline.nodes[:, 0]] @ [1, 1j], outline.tangents @ [1, 1j] * outline.lengths
-    thickness = np.full(len(faces), np.nan)
-    for face, (middle, normal) in enumerate(zip(faces.middles @ [1, 1j], faces.normals @ [1, 1j], strict=True)):
-        # In this frame the inward normal is the positive real axis.
-        near, step = (middle - start) / normal, -side / normal
-        crosses = (near.imag * (near + step).imag <= 0) & (step.imag != 0)
-        depths = near.real[crosses] - near.imag[crosses] * step.real[crosses] / step.imag[crosses]
-        thickness[face] = depths[depths > 1e-6 * faces.lengths[face]].min(initial=np.inf)
-    usual = np.median(thickness) if len(faces) else 0.0
-    return np.where(np.isfinite(thickness) & (thickness <= 3 * usual), thickness, np.nan)

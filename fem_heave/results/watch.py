@@ -16,7 +16,7 @@ from fem_heave.units import DAY
 _FROZEN_STRENGTH = 3e6
 # A range that was tested at one value still covers its neighbourhood.
 _TESTED_MARGIN = 1.2
-_NOTABLE_SHARE, _FAILING_STRAIN = 0.05, 0.3
+_NOTABLE_SHARE, _NOTABLE_TENSION, _FAILING_STRAIN = 0.05, 20e3, 0.3
 
 
 class Watch:
@@ -33,6 +33,7 @@ class Watch:
             "frozen_volumes": np.zeros((len(first.stage.case.materials), 4)),
             "coldest": np.array(np.inf),
             "frozen_shear": np.array(0.0),
+            "tension_area": np.array(0.0),
             "cracked_day": np.array(np.inf),
             "yield_strain": np.zeros(len(frozen)),
         }
@@ -58,6 +59,10 @@ class Watch:
             # Not the very highest, which sits in a few elements at the pipes.
             typical = np.quantile(shear, 0.9, weights=stage.grid.areas[own], method="inverted_cdf")
             self._keep("frozen_shear", np.maximum, typical)
+        elastic = [number for number, soil in stage.case.soils.items() if soil.unfrozen.cohesion is None]
+        own = stage.soil & np.isin(stage.material, elastic) & ~ground.frozen & (ground.cores < 0)
+        least = principal((ground.stress_change + ground.in_situ)[own].mean(axis=1)).min(axis=1)
+        self._keep("tension_area", np.maximum, stage.grid.areas[own] @ (least < -_NOTABLE_TENSION))
         # Elements that the front has touched hold its opening, which is no strain of the soil.
         if (yields := ground.yielded.any(axis=1) & (self.memory["most_frozen"] == 0)).any():
             quadratic = stage.mesh.quadratic
@@ -124,6 +129,8 @@ class Watch:
                     found.append(notice(code, material=name, share=volume / whole))
         if memory["frozen_shear"] > _FROZEN_STRENGTH:
             found.append(notice("frozen_stress", stress=float(memory["frozen_shear"]) / 1e6))
+        if memory["tension_area"] > 0.2 * memory["most_frozen"] @ stage.grid.areas:
+            found.append(notice("soil_tension", area=float(memory["tension_area"])))
         if memory["yield_strain"].max() > _FAILING_STRAIN:
             x, y = stage.grid.centroids[memory["yield_strain"].argmax()]
             found.append(notice("large_yield", x=x, y=y, strain=memory["yield_strain"].max()))

@@ -19,7 +19,7 @@ from fem_heave.case.overrides import set_key
 from fem_heave.errors import InputError
 from fem_heave.results.csv_text import as_text
 from fem_heave.results.folder import Folder
-from fem_heave.results.stored_case import _file_keys, input_files
+from fem_heave.results.stored_case import file_keys, input_files
 from fem_heave.results.summary import plain
 from fem_heave.studies.calibration import Calibration, Estimate
 from fem_heave.studies.calibration_forecast import Forecast
@@ -72,7 +72,7 @@ def _updated_case(case: Case, calibration: Calibration, folder: Path) -> str:
         if keys:
             fitted = f"{', '.join(keys)} fitted to monitoring up to day {calibration.last_day:.4g}"
             material["source"] = "; ".join(filter(None, [material.get("source"), fitted]))
-    for table, key in _file_keys(tables):
+    for table, key in file_keys(tables):
         source = (case.path.parent / table[key].replace("\\", "/")).resolve()
         same_drive = source.drive == folder.resolve().drive
         table[key] = Path(os.path.relpath(source, folder.resolve()) if same_drive else source).as_posix()

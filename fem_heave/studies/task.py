@@ -28,7 +28,7 @@ from fem_heave.mesh.model import Mesh
 from fem_heave.mesh.stage import stages
 from fem_heave.results.gauge import Reading
 from fem_heave.results.snapshot import Snapshot
-from fem_heave.results.stored_case import _file_keys
+from fem_heave.results.stored_case import file_keys
 from fem_heave.studies.member import Member
 
 # Keys known to play no part in conduction or meshing. Any other is taken to, which costs time but never accuracy.
@@ -63,7 +63,7 @@ class Task:
     def of(cls, case: Case, read: Callable[[Path], bytes], profiles: bool) -> "Task":
         tables, files = copy.deepcopy(case.tables), {}
         _drop(tables, "monitoring")
-        for table, key in _file_keys(tables):
+        for table, key in file_keys(tables):
             path = case.path.parent / table[key].replace("\\", "/")
             table[key] = f"{hashlib.sha256(read(path)).hexdigest()[:32]}/{path.name}"
             files[table[key]] = read(path)

@@ -104,7 +104,7 @@ class Ground:
         )
         return loads
 
-    def initial_state(self, passed: Array) -> GroundState:
+    def initial_state(self, passed: Array, secondary: Array) -> GroundState:
         """Ground that starts frozen has no expansion to give back, but shrinks, as if it had frozen from above."""
         shrinkage = passed * self.of_soil(lambda soil: soil.heave.thaw_strain)
         beta, upward = (
@@ -118,6 +118,7 @@ class Ground:
             ice_water=shrinkage * self.grid.volumes,
             most_passed=passed,
             ever_passed=passed,
+            secondary=secondary,
         )
         return self.enter(state, self.stage.present)
 

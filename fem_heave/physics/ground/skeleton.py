@@ -65,7 +65,7 @@ class Skeleton:
         )  # fmt: skip
         swelling = ((strain - loads.eigenstrain).reshape(-1, 4) @ IDENTITY).reshape(-1, 3)
         swelling *= ground.weights * self._pores.elements[:, None]
-        thirst = ground.grid.to_nodes((swelling * ground.coupled) @ GAUSS + loads.drawn[:, None] / 3)
+        thirst = ground.grid.to_nodes((swelling * ground.coupled) @ GAUSS + ground.grid.to_corners(loads.drawn))
         thirst += self._pores.seepage @ pressure + self._storage @ (pressure - state.pressure)
         forces = ground.forces(stress, pore_load) - self._withheld
         return Response(strain, stress, pore_load, yielded, swelling, forces, thirst)

@@ -24,6 +24,7 @@ class GroundState:
     owed_moment: Array
     owed_volume: Array
     unswept: Array
+    secondary: Array  # the share of its secondary heave that has been applied
 
     # What thawing gives back.
     unfrozen_stress: Array  # at integration points
@@ -61,6 +62,7 @@ class GroundState:
             owed_moment=each,
             owed_volume=each,
             unswept=each,
+            secondary=each,
             unfrozen_stress=tensors,
             ice_strain=tensors,
             ice_water=each,

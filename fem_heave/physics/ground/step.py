@@ -27,7 +27,7 @@ class Freezing:
     hardened: Array  # at nodes, at mid-step
     passed_before: Array
     passed: Array
-    secondary: Array  # rise of the share of water that freezes behind the front
+    secondary: Array  # the share of the water that freezes behind the front which has done so
     coldest: float
 
 
@@ -98,7 +98,8 @@ class HeaveStep:
         """What does not depend on the openings: thaw, secondary heave, and freezing that no front is near."""
         ground, front, state = self.ground, self.front, self.state
         shut_in = np.where(front.frozen & ~front.near, self._xi_f * self.swept / ground.grid.volumes, 0.0)
-        secondary = self.freezing.secondary * ground.of_soil(lambda soil: soil.heave.xi_secondary) * front.frozen
+        secondary = (self.freezing.secondary - state.secondary) * front.frozen
+        secondary *= ground.of_soil(lambda soil: soil.heave.xi_secondary)
         beta, late_beta = self._beta(), ground.of_soil(lambda soil: soil.heave.beta_secondary)
         along = beta * shut_in + late_beta * secondary
         strain = expansion(along, (shut_in + secondary - along) / 2, front.directions)
@@ -203,6 +204,7 @@ class HeaveStep:
             owed_moment=owed_moment,
             owed_volume=owed_volume,
             unswept=self.swept - counted,
+            secondary=np.minimum(self.freezing.secondary, np.where(front.frozen, 1.0, state.secondary)),
             ice_strain=state.ice_strain + ice_strain,
             ice_water=state.ice_water + loads.drawn + self.meltwater + shrinkage * volumes,
             ever_passed=np.maximum(state.ever_passed, self.freezing.passed),

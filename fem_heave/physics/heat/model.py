@@ -41,7 +41,7 @@ class Heat:
         self._points = grid.points[np.concatenate([np.arange(len(grid.points)), *(n for n, _ in walls.values())])]
         levels, temperatures = np.array(sorted(stage.case.initial.temperature)).T
         self.initial_temperature = np.interp(self._points[:, 1], levels, temperatures)
-        self._sources, self._links = find_sources(stage)
+        self._sources, links = find_sources(stage)
         self._groundwater = Groundwater(stage) if stage.case.has_groundwater_flow else None
 
         # Entries of the conduction matrix, as the node of the row, and the node and material of the column.
@@ -49,7 +49,7 @@ class Heat:
         corners, material = grid.triangles[self._elements], stage.material[self._elements]
         rows, columns = [np.repeat(corners, 3, axis=1).ravel()], [np.tile(corners, 3).ravel()]
         materials, values = [np.repeat(material, 9)], [grid.laplacians[self._elements].ravel()]
-        for link in self._links:
+        for link in links:
             rows += [link.ground, link.ground, link.pipe, link.pipe]
             columns += [link.ground, link.pipe, link.ground, link.pipe]
             materials += [link.material] * 4
@@ -106,29 +106,14 @@ class Heat:
         length = np.maximum(steepness, 0.1 * (change > 1e-6) / sizes) @ grid.areas
         return float((change / sizes) @ grid.areas / (length + 1e-300))
 
-    def hardened(self, state: HeatState) -> Array:
-        """From 0 to 1 at each node, as it becomes frozen ground."""
-        shares = self._soil_share * self._at_slots(self.tables.hardened, state.coordinate).clip(0, 1)
+    def at_nodes(self, table: Array, state: HeatState) -> Array:
+        """One of the tables' fractions, over the soils that meet at each node."""
+        shares = self._soil_share * self._at_slots(table, state.coordinate).clip(0, 1)
         return self._slots.total(shares)[: len(self.stage.grid.points)].round(9)
 
-    def wall_windows(self, state: HeatState) -> dict[int, Array]:
-        """For each smeared wall, the points at which soil is still unfrozen midway between its pipes."""
-        tables, windows = self.tables, {}
-        freezing_points = np.array(
-            [getattr(each, "freezing_point", 1e3) for each in self.stage.case.materials.values()]
-        )
-        for link in self._links:
-            mean, at_pipe, freezing = (
-                tables.look_up(tables.potential, link.material, coordinate)
-                for coordinate in (
-                    state.coordinate[link.ground],
-                    state.coordinate[link.pipe],
-                    tables.coordinate(freezing_points[link.material]),
-                )
-            )
-            unfrozen = np.maximum(mean, mean + link.midway * (mean - at_pipe)) >= freezing
-            windows[link.group] = self._points[np.unique(link.ground[unfrozen])]
-        return windows
+    def hardened(self, state: HeatState) -> Array:
+        """From 0 to 1 at each node, as it becomes frozen ground."""
+        return self.at_nodes(self.tables.hardened, state)
 
     def groundwater_flux(self, state: HeatState) -> Array | None:
         """Darcy's flux in each element, m/s."""

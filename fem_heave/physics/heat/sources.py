@@ -25,12 +25,10 @@ class Source:
 class WallLinks:
     """Joins each node of a smeared wall to an extra node that stands for the surface of its pipes."""
 
-    group: int
     ground: Index
     pipe: Index
     material: Index
     shape_factor: Array  # heat flow over the difference of Kirchhoff potential
-    midway: float  # how much warmer than the mean it is midway between pipes, over how much colder at them
 
 
 def wall_nodes(stage: Stage) -> dict[str, tuple[Index, int]]:
@@ -64,16 +62,7 @@ def find_sources(stage: Stage) -> tuple[list[Source], list[WallLinks]]:
             resistance = max(np.log(spacing / perimeter), 0.01)
             shape_factor = 2 * np.pi / spacing / resistance * areas.ravel()
             extra = first + np.searchsorted(on_wall, nodes)
-            links.append(
-                WallLinks(
-                    group,
-                    nodes,
-                    extra,
-                    np.repeat(stage.material[faces.elements], 2),
-                    shape_factor,
-                    np.log(2) / resistance,
-                )
-            )
+            links.append(WallLinks(nodes, extra, np.repeat(stage.material[faces.elements], 2), shape_factor))
             nodes, areas = extra, areas * perimeter / spacing
         elif pipes.name not in stage.mesh.pipe_curves:
             # From each chord to its arc.

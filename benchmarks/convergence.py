@@ -1,0 +1,33 @@
+"""How far the tunnel example's answers move when the element size or the time step is halved."""
+
+import os
+from pathlib import Path
+
+TUNNEL = Path(__file__).parent.parent / "cases" / "tunnel.toml"
+VARIATIONS = {"as shipped": {}, "half the step": {"analysis.step_scale": 0.5}, "half the size": {"mesh.size": 0.075}}
+
+
+def main():
+    from fem_heave import load_case
+    from fem_heave.analysis.in_memory import solve
+
+    shipped = None
+    for name, overrides in VARIATIONS.items():
+        # Outputs are stops for the solver, so they are halved with the step.
+        every = {"analysis.output_every": f"{2 * overrides.get('analysis.step_scale', 1)} d"}
+        summary = solve(load_case(TUNNEL, overrides | every)).summary
+        figures = {
+            "peak heave, mm": summary["peaks"]["top.heave_max_mm"]["max"],
+            "mean ΔPf at the end, kPa": summary["final"]["tunnel.pressure_mean_kPa"],
+            "highest mean ΔPf, kPa": summary["peaks"]["tunnel.pressure_mean_kPa"]["max"],
+            "peak ΔPf, kPa": summary["peaks"]["tunnel.pressure_max_kPa"]["max"],
+        }
+        shipped = shipped or figures
+        print(f"{name}: {summary['mesh']['elements']} elements, {summary['steps']} steps")
+        for label, value in figures.items():
+            print(f"  {label:<26}{value:8.2f}{value / shipped[label] - 1:+8.1%}", flush=True)
+
+
+if __name__ == "__main__":
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    main()

@@ -1,0 +1,142 @@
+"""The usual complaints against freezing codes, on seeded random columns; and what a real site adds."""
+
+from random import Random
+
+import numpy as np
+import pytest
+from small_cases import QUICK, SILT, codes, final
+
+from fem_heave.analysis.in_memory import solve
+from fem_heave.units import DAY
+from fem_heave.verification import exact
+from fem_heave.verification.problems import THERMAL, column
+
+HEAT = {"analysis.method": "thermal"}
+# One pipe's share of an endless row, and the same row smeared.
+ROW = HEAT | {
+    "domain": {"x": [0, 0.4], "y": [-8, 0]},
+    "mesh.size": 0.04,
+    "analysis.step_scale": 1,
+    "boundaries": {side: {"symmetry": True} for side in ("top", "left", "right")},
+    "sections": [{"name": "midway", "from": [0.4, 0], "to": [0.4, -3]}],
+}
+PIPE = {"name": "row", "diameter": 0.1, "temperature": -25}
+
+
+@pytest.mark.parametrize("seed", range(16))
+def test_any_range_jump_and_step(seed):
+    rng = Random(seed)
+    span, point, warm = 10 ** (-2 + 3 * seed / 15), rng.choice([0, -1.5]), rng.uniform(1, 20)
+    # From steps of minutes to steps of weeks.
+    days = [0.2, 3, 60, 700][seed % 4]
+    cold, hot = -rng.uniform(15, 40), rng.uniform(10, 40)
+    jumps = [["0 d", cold], [f"{0.2 * days} d", cold], [f"{0.2 * days} d", hot]]
+    depth = 1.5 * (1e-6 * days * DAY) ** 0.5
+    case = column(
+        {
+            "analysis": {"method": "thermal", "duration": f"{days} d", "step_scale": rng.choice([1, 4])},
+            "domain": {"x": [0, depth / 8], "y": [-2 * depth, 0]},
+            "mesh.size": depth / 25,
+            "initial.temperature": warm,
+            "boundaries.top.temperature": jumps,
+            f"{SILT}.freezing_point": point,
+            f"{SILT}.freezing_curve": {"model": "linear", "range": span},
+        }
+    )
+    thawed = []
+
+    def look(snapshot, _):
+        assert cold - 1e-3 <= snapshot.temperature.min() and snapshot.temperature.max() <= max(warm, hot) + 1e-3
+        grid = snapshot.stage.grid
+        assert not snapshot.frozen_fraction[snapshot.temperature[grid.triangles] > point + 1e-9].any()
+        if snapshot.time > 0.21 * days * DAY:
+            thawed.append(snapshot.frozen_fraction.mean(axis=1) @ grid.areas)
+
+    summary = solve(case, each_step=look).summary
+    assert summary["balances"]["heat"]["error"] < 1e-4
+    assert summary["peaks"]["frozen_area_m2"]["max"] > 0
+    # Once the ice has begun to go, every step takes more of it until none is left.
+    waning = np.array(thawed[np.argmax(thawed) :])
+    assert (np.diff(waning)[waning[:-1] > 0] < 0).all() and waning[-1] < 0.5 * waning[0]
+
+
+@pytest.mark.parametrize("more", [{}, {"film": "100 W/(m^2 K)"}, {"temperature": None, "heat_rate": "120 W/m"}])
+def test_a_smeared_wall_matches_its_pipes(more):
+    pipe = {key: value for key, value in (PIPE | more).items() if value}
+    explicit, smeared = (
+        solve(column(QUICK | ROW | {"pipes": [pipe | layout]})).summary
+        for layout in ({"at": [[0, 0]]}, {"wall": {"from": [0, 0], "to": [0.4, 0], "spacing": 0.8}})
+    )
+    for figure in ("frozen_area_m2", "row.heat_rate_W_per_m"):
+        assert smeared["final"][figure] == pytest.approx(explicit["final"][figure], rel=0.03)
+    closed = [each["pipes"]["row"]["wall"]["closed_day"] for each in (explicit, smeared)]
+    assert closed[1] == pytest.approx(closed[0], rel=0.15)
+
+
+def test_wall_thickness_and_mean_temperature():
+    line = {"from": [0.25, 0], "to": [0.25, -3]}
+    row = final(
+        HEAT | {"mesh.size": 0.05, "sections": [{"name": "all", **line}, {"name": "cold", "isotherm": -10, **line}]}
+    )
+    depth = exact.plane_front(THERMAL, -25) * (20 * DAY) ** 0.5
+    # The temperature is nearly straight across the frozen ground.
+    assert (row["all.wall_thickness_m"], row["all.wall_temperature_C"]) == pytest.approx((depth, -12.2), rel=0.03)
+    assert (row["cold.wall_thickness_m"], row["cold.wall_temperature_C"]) == pytest.approx(
+        (0.58 * depth, -17.4), rel=0.03
+    )
+
+
+def test_flow_keeps_a_wall_open_and_never_overshoots():
+    site = (
+        QUICK
+        | ROW
+        | {
+            "domain": {"x": [0, 0.5], "y": [-3, 3]},
+            "pipes": [PIPE | {"at": [[0, 0]]}],
+            "sections": [],
+            "mesh.size": 0.08,
+        }
+    )
+    still, fast = (
+        solve(column(site | {"boundaries.top": {"head": head}, "boundaries.bottom": {"head": 0}})) for head in (0, 2)
+    )
+    assert still.summary["pipes"]["row"]["wall"]["closed_day"] < 20
+    assert "wall_open" in codes(fast.summary)
+    assert fast.summary["pipes"]["row"]["wall"]["open_at"] == [[0.5, 0]]
+    assert -25 <= fast.last.temperature.min() and fast.last.temperature.max() < 12.001
+    assert fast.summary["balances"]["heat"]["error"] < 1e-3
+
+
+def test_ground_that_starts_frozen_thaws_like_a_plane_front():
+    swapped = exact.Thermal(2.4, 1.5, 2.1e6, 3.0e6, 140e6, warm=4.0)
+    row = final(HEAT | {"initial.temperature": -4, "boundaries.top.temperature": 20, "mesh.size": 0.04})
+    assert 8 - 2 * row["frozen_area_m2"] == pytest.approx(exact.plane_front(swapped, -20) * (20 * DAY) ** 0.5, rel=0.02)
+
+
+def test_a_table_gives_the_same_curve_as_its_formula():
+    curves = [
+        {"model": "power", "water_content": 0.4, "a": 0.1, "b": -0.5},
+        {"model": "table", "points": [[-t, 1 - 0.25 / t**0.5] for t in np.geomspace(0.0625, 30, 25).tolist()]},
+    ]
+    power, table = (final(HEAT | {f"{SILT}.freezing_curve": curve})["frozen_area_m2"] for curve in curves)
+    assert table == pytest.approx(power, rel=0.005) and power < 0.97 * final(HEAT)["frozen_area_m2"]
+
+
+def test_an_initial_profile_and_the_heat_that_sizes_the_plant():
+    pipe = {
+        "name": "p",
+        "at": [[0.25, -1]],
+        "diameter": 0.05,
+        "heat_rate": [["0 d", "0 W/m"], ["5 d", "80 W/m"], ["8 d", "80 W/m"], ["8 d", "off"]],
+    }
+    solved = solve(
+        column(
+            QUICK
+            | HEAT
+            | {"pipes": [pipe], "initial.temperature": [[0, 10], [-8, 18]], "probes": [{"name": "a", "at": [0, -2]}]}
+        )
+    )
+    assert solved.steps["a.temperature_C"][0] == pytest.approx(12)
+    assert {5, 8} <= set(solved.steps["time_d"])
+    plant = solved.summary["pipes"]["p"]
+    assert (plant["peak_heat_rate_W_per_m"], plant["heat_drawn_MJ_per_m"]) == pytest.approx((80, 80 * 5.5 * DAY / 1e6))

@@ -1,0 +1,65 @@
+import json
+import subprocess
+import sys
+
+import pytest
+from make_reference import REFERENCE, reference
+from small_cases import case_file, command
+
+import fem_heave
+from fem_heave import InputError
+from fem_heave.analysis.meshing import build_mesh
+from fem_heave.verification.problems import column
+
+
+def test_new_lists_copies_and_never_overwrites(tmp_path):
+    assert "tunnel" in command("new", cwd=tmp_path).stdout
+    assert command("new", "road", cwd=tmp_path).returncode == 0
+    assert sorted(file.name for file in tmp_path.iterdir()) == ["road-air.csv", "road.toml"]
+    (tmp_path / "road.toml").write_text("# mine")
+    assert command("new", "road", cwd=tmp_path).returncode == 2
+    assert (tmp_path / "road.toml").read_text() == "# mine"
+
+
+def test_run_takes_overrides_and_prints_one_json_object(tmp_path):
+    case = case_file(tmp_path)
+    done = command(
+        "run",
+        case,
+        "--set",
+        "analysis.method=thermal",
+        "--set",
+        "analysis.duration=5 d",
+        "--json",
+        "--no-report",
+        cwd=tmp_path,
+    )
+    assert json.loads(done.stdout)["final"]["time_d"] == 5
+    assert (tmp_path / "case-results/history.csv").exists() and not (tmp_path / "case-results/report.html").exists()
+
+
+def test_bad_input_exits_with_2_and_leaves_nothing(tmp_path):
+    done = command("run", case_file(tmp_path), "--set", "mesh.size=1e-5", "--quiet", cwd=tmp_path)
+    assert (done.returncode, done.stdout) == (2, "") and "case.toml: mesh.size" in done.stderr
+    assert [file.name for file in tmp_path.iterdir()] == ["case.toml"]
+
+
+def test_help_imports_nothing_heavy():
+    script = "import sys, fem_heave.cli; print(*{'numpy', 'numba', 'pydantic', 'pint', 'scipy'} & set(sys.modules))"
+    assert subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout == "\n"
+
+
+def test_without_its_libraries_gmsh_says_how_to_install_them(tmp_path, monkeypatch):
+    (tmp_path / "gmsh.py").write_text('raise OSError("libGLU.so.1: cannot open shared object file")')
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path))
+    with pytest.raises(InputError, match=r"(?s)libGLU.so.1.*install"):
+        build_mesh(column())
+    assert command("estimate", "heaving-force", "--temperature=-10", cwd=tmp_path).returncode == 0
+
+
+def test_every_public_name_resolves():
+    assert all(getattr(fem_heave, name) for name in fem_heave.__all__)
+
+
+def test_the_reference_is_that_of_the_schema():
+    assert REFERENCE.read_text(encoding="utf-8") == reference(), "run: make docs"
