@@ -97,10 +97,15 @@ def conversion(unit: str, kind: Kind) -> tuple[float, float]:
     """Scale and offset that take a number in `unit` to the unit of `kind`."""
     if unit == kind.unit or (kind.unit, unit) in USUAL_SIZES:
         return USUAL_SIZES.get((kind.unit, unit), 1.0), 0.0
-    spelt = _respell(unit)
+    spelt = _respell(unit[:200])
+    if slip := re.search(r"\b(mPa|Mm)\b", spelt):
+        meant = "MPa" if slip[0] == "mPa" else "mm"
+        raise UnitError(
+            f'"{slip[0]}" differs from "{meant}" by a factor of a billion. Write "{meant}" if that is meant.'
+        )
     registry = _registry()
     try:
-        if len(spelt) > 60 or not _UNIT.fullmatch(spelt):
+        if len(unit) > 200 or len(spelt) > 60 or not _UNIT.fullmatch(spelt):
             raise ValueError(spelt)
         parsed = registry.parse_units(spelt)
     except Exception:  # pint's parser raises many unrelated types
@@ -119,6 +124,8 @@ def conversion(unit: str, kind: Kind) -> tuple[float, float]:
 
 def split(text: str) -> tuple[float, str]:
     """The number and the unit of a text such as "9.8 MPa"; the unit may be empty."""
+    if len(text := text.strip()) > 200:
+        raise UnitError(f'"{text[:20]}…" is too long for a quantity. Write one number, then its unit.')
     digits = text.translate(str.maketrans("０１２３４５６７８９．－−＋", "0123456789.--+"))
     if not (match := _NUMBER.fullmatch(digits)):
         raise UnitError(f'"{text}" does not start with a number. Write the number, then its unit.')

@@ -11,6 +11,7 @@ from fem_heave.case.materials import Soil, Solid
 from fem_heave.case.monitoring import monitoring_mistakes
 from fem_heave.case.schema import SIDES, Case
 from fem_heave.case.shapes import Outline
+from fem_heave.case.site import Region, Structure
 from fem_heave.units import DAY
 
 
@@ -25,6 +26,7 @@ def inconsistencies(case: Case) -> Iterator[str]:
     elif case.domain is None or not case.layers:
         yield f"{'layers' if case.domain else 'domain'}: is missing. Add it, or give mesh.file."
     else:
+        yield from _mesh_size(case)
         yield from _layers(case)
         yield from _shapes(case)
         yield from _pipes(case)
@@ -86,6 +88,15 @@ def _geometry_beside_mesh_file(case: Case) -> Iterator[str]:
         yield f"{key}: has no effect with mesh.file, which holds all the geometry. Remove it."
 
 
+def _mesh_size(case: Case) -> Iterator[str]:
+    assert case.domain and case.mesh.size
+    if case.mesh.size > (extent := np.ptp(case.domain.outline.bounds, axis=0).max()) / 2:
+        yield (
+            f"mesh.size: {case.mesh.size:g} m is more than half the domain, which spans {extent:g} m. "
+            'Give a tenth of the frozen thickness or less; a bare number is in metres, so write "50 mm" with its unit.'
+        )
+
+
 def _layers(case: Case) -> Iterator[str]:
     assert case.domain
     base, top = case.domain.y
@@ -111,11 +122,11 @@ def _overlaps_domain(case: Case, outline: Outline) -> bool:
 
 
 def _shapes(case: Case) -> Iterator[str]:
-    entries = [(f"regions.{each.name}", each, "circle, rectangle, polygon") for each in case.regions]
-    for key, entry, choices in [
-        *entries,
+    entries: list[tuple[str, Region | Structure, str]] = [
+        *((f"regions.{each.name}", each, "circle, rectangle, polygon") for each in case.regions),
         *((f"structures.{each.name}", each, "ring, box, rectangle, polygon") for each in case.structures),
-    ]:
+    ]
+    for key, entry, choices in entries:
         if len(entry.shapes) != 1:
             yield f"{key}: has {len(entry.shapes)} shapes. Give exactly one of: {choices}."
         elif not _overlaps_domain(case, entry.outline):
@@ -127,7 +138,7 @@ def _beyond(case: Case, points: Array, sides: list[str], margin: float) -> Mask:
     assert case.domain
     (left, right), (bottom, top), (x, y) = case.domain.x, case.domain.y, points.T
     past = {"left": left - x, "right": x - right, "bottom": bottom - y, "top": y - top}
-    return np.any([np.zeros(len(points), bool), *(past[side] > margin for side in sides)], axis=0)
+    return np.asarray(np.any([np.zeros(len(points), bool), *(past[side] > margin for side in sides)], axis=0))
 
 
 def modelled_pipes(case: Case, group: int) -> Mask:
@@ -155,17 +166,17 @@ def _pipes(case: Case) -> Iterator[str]:
         elif astray.any():
             x, y = pipes.centres[astray][0]
             yield (
-                f"{key}: the pipe at [{x:g}, {y:g}] is outside the domain, or cut by its edge. "
+                f"{key}: the pipe at [{x:.10g}, {y:.10g}] is outside the domain, or cut by its edge. "
                 "Move it, or set symmetry = true on that edge."
             )
         elif not kept.any():
             yield f"{key}: every pipe is outside the domain, beyond a symmetry edge. Move them into it."
         elif case.axisymmetric and pipes.heat_rate and (np.abs(pipes.centres[kept, 0]) < radius).any():
             yield f"{key}.heat_rate: a pipe on the axis is a sphere, which has no length. Give a temperature."
-        discs += [(f"{key} (number {i + 1})", pipes.centres[i], radius) for i in np.flatnonzero(kept)]
-    if len(discs) > MOST_PIPES:
-        yield f"pipes: {len(discs):,} pipes are more than the limit of {MOST_PIPES:,}. Use symmetry, or a wall."
-        return
+        discs += [(f"{key} (number {i + 1})", centre, radius) for i, centre in enumerate(pipes.centres) if kept[i]]
+        if len(discs) > MOST_PIPES:
+            yield f"pipes: there are more than the limit of {MOST_PIPES:,}. Use symmetry, or a wall."
+            return
     centres, radii = np.array([complex(*disc[1]) for disc in discs]), np.array([disc[2] for disc in discs])
     for i, (key, _, radius) in enumerate(discs):
         if (near := np.flatnonzero(np.abs(centres[:i] - centres[i]) < 1.001 * (radii[:i] + radius))).size:
@@ -181,4 +192,4 @@ def _points(case: Case) -> Iterator[str]:
     extent = f"x = {list(case.domain.x)}, y = {list(case.domain.y)}"
     for key, (x, y) in points:
         if _beyond(case, np.array([[x, y]]), list(SIDES), 1e-9)[0]:
-            yield f"{key}: [{x:g}, {y:g}] is outside the domain, {extent}. Move it inside."
+            yield f"{key}: [{x:.10g}, {y:.10g}] is outside the domain, {extent}. Move it inside."

@@ -20,6 +20,7 @@ from pydantic import (
 )
 
 from fem_heave import units
+from fem_heave.case.limits import MOST_ENTRIES
 from fem_heave.errors import suggest
 
 
@@ -57,6 +58,8 @@ class Table(BaseModel):
     def _mark_unknown_keys(cls, given: Any) -> Any:
         if not isinstance(given, dict):
             return given
+        if len(given) > MOST_ENTRIES:
+            raise ValueError(f"has more keys than the limit of {MOST_ENTRIES:,}. Check that it is a case file.")
         known = [info.alias or name for name, info in cls.model_fields.items()]
         return {key: value if key in known else UnknownKey(suggest(key, known)) for key, value in given.items()}
 

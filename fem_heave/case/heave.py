@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Annotated, Self
 
-from pydantic import model_validator
+from pydantic import AfterValidator, model_validator
 
 from fem_heave import units
 from fem_heave.arrays import Array
@@ -25,6 +25,7 @@ from fem_heave.case.fields import (
 from fem_heave.soil import heave as laws
 from fem_heave.soil.constants import ICE_EXPANSION
 
+_IN_ORDER = AfterValidator(lambda pair: (min(pair), max(pair)))
 Beta = Annotated[Ratio, within(0, 3, "Give 1/3 for even expansion, up to 1 or a little more for all along the flow.")]
 HeaveRatio = Annotated[Ratio, within(-1, 3, 'Give a fraction like 0.05, or a percentage like "5 %".')]
 
@@ -51,10 +52,10 @@ class Heave(Table):
     thaw_strain: Fraction = key("Share of its volume by which the soil shrinks when it first thaws.", 0.0)
     xi_secondary: Fraction = key("Further heave ratio behind the front. Needs a `freezing_curve`.", 0.0)
     beta_secondary: Beta = key("β of the secondary heave.", 1.0)
-    tested_stress: Annotated[tuple[Stress, Stress], PAIR, Form("[lowest, highest]")] | None = key(
+    tested_stress: Annotated[tuple[Stress, Stress], PAIR, _IN_ORDER, Form("[lowest, highest]")] | None = key(
         "The stresses that the constants were fitted over. A run warns when the front leaves them.", None
     )
-    tested_rate: Annotated[tuple[Speed, Speed], PAIR, Form("[lowest, highest]")] | None = key(
+    tested_rate: Annotated[tuple[Speed, Speed], PAIR, _IN_ORDER, Form("[lowest, highest]")] | None = key(
         "The same for the freezing rate.", None
     )
 

@@ -17,7 +17,7 @@ from fem_heave.case.messages import describe
 from fem_heave.case.overrides import set_key
 from fem_heave.case.schema import FORMAT, Case
 from fem_heave.errors import InputError
-from fem_heave.text import read_text
+from fem_heave.text import decode, doubt, read_bytes
 
 
 def load_case(path: str | os.PathLike[str], overrides: Mapping[str, Any] | None = None) -> Case:
@@ -27,8 +27,10 @@ def load_case(path: str | os.PathLike[str], overrides: Mapping[str, Any] | None 
     Raises `InputError` with every mistake found.
     """
     file = Path(path)
-    text = read_text(file, CASE_FILE_BYTES)
+    text, encoding = decode(file, read_bytes(file, CASE_FILE_BYTES))
     case = build_case(parse_toml(text, file), file, overrides)
+    if note := doubt(text, encoding):
+        case.notes.append(f"{file.name}: {note}")
     if not overrides:
         case._text = text
     return case
@@ -47,7 +49,10 @@ def parse_toml(text: str, path: Path) -> dict[str, Any]:
 
 def build_case(tables: dict[str, Any], path: Path, overrides: Mapping[str, Any] | None = None) -> Case:
     """The case that `tables` describe. `path` names it in messages, and data files are found from its folder."""
-    tables = copy.deepcopy(tables)
+    try:
+        tables = copy.deepcopy(tables)
+    except RecursionError:
+        raise InputError(f"{path}: has tables nested hundreds deep. Check that it is a case file.") from None
     for key, value in (overrides or {}).items():
         try:
             set_key(tables, key, value)

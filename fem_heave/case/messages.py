@@ -1,5 +1,6 @@
 """pydantic's findings, in words for an engineer."""
 
+import re
 from typing import Any
 
 from pydantic import ValidationError
@@ -32,7 +33,10 @@ def describe(error: ValidationError, tables: dict[str, Any]) -> list[str]:
             what = _WORDS[found["type"]].format(**found.get("ctx", {}))
         else:
             what = found["msg"].removeprefix("Value error, ")
-        lines.append(f"{_dotted(found['loc'], tables, found['type'] == 'missing')}: {what}")
+        key = _dotted(found["loc"], tables, found["type"] == "missing")
+        if re.fullmatch(r"boundaries\.[^.]+\.(inside|face)", key):
+            what = f'has a dot in the name of the edge. Quote it: boundaries."{key.removeprefix("boundaries.")}".'
+        lines.append(f"{key}: {what}" if key else what)
     lines = list(dict.fromkeys(lines))
     more = [f"and {len(lines) - _MOST_SHOWN} more mistakes."] if len(lines) > _MOST_SHOWN else []
     return lines[:_MOST_SHOWN] + more

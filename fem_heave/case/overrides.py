@@ -9,6 +9,11 @@ from fem_heave.errors import InputError, suggest
 
 def parse_override(text: str) -> tuple[str, Any]:
     """Key and value of `key=value`. The value is TOML, or else plain text, so `9.8 MPa` needs no quotes."""
+    # An ASCII locale hands over the bytes of other letters undecoded.
+    try:
+        text = text.encode(errors="surrogateescape").decode()
+    except UnicodeError:
+        raise InputError(f"--set {text!a}: is not UTF-8 text. Put the value in the case file instead.") from None
     key, equals, value = (part.strip() for part in text.partition("="))
     if not key or not equals:
         raise InputError(f'--set {text}: is not of the form key=value. Write it like --set "mesh.size=0.1".')

@@ -105,7 +105,7 @@ class Pipes(Table):
         "Surveyed positions: columns `pipe` (its number, from 1), and `x`, `y` or offsets `dx`, `dy`.", None
     )
 
-    _centres: list[list[float]] = PrivateAttr(default_factory=list)
+    _drilled: list[list[float]] = PrivateAttr(default_factory=list)
 
     @model_validator(mode="after")
     def _place(self, info: ValidationInfo) -> Self:
@@ -116,13 +116,11 @@ class Pipes(Table):
             raise ValueError("film has no effect with heat_rate. Remove it, or give the brine's temperature instead.")
         if self.wall and self.wall.spacing <= self.diameter:
             raise ValueError("the pipes of the wall overlap. Make wall.spacing larger than the diameter.")
-        centres = self.designed
         if self.deviation:
-            if not len(centres):
+            if not len(self.designed):
                 raise ValueError("deviation needs single pipes to move. Use the layout at, circle or line.")
             assert info.context
-            centres = self.deviation.move(centres, info.context)
-        self._centres = centres.tolist()
+            self._drilled = self.deviation.move(self.designed, info.context).tolist()
         return self
 
     @property
@@ -143,7 +141,7 @@ class Pipes(Table):
     @property
     def centres(self) -> Array:
         """The centres as drilled, including any that lie beyond a symmetry edge."""
-        return np.array(self._centres).reshape(-1, 2)
+        return np.array(self._drilled) if self._drilled else self.designed
 
 
 class Drain(Table):

@@ -67,18 +67,18 @@ class Case(Table):
     title: Text = key("Shown in the report.", "")
     analysis: Analysis
     domain: Rectangle | None = None
-    layers: Annotated[list[Layer], _FEW] = []
-    regions: Annotated[list[Region], _FEW] = []
+    layers: Annotated[list[Layer], _FEW] = Field(default_factory=list)
+    regions: Annotated[list[Region], _FEW] = Field(default_factory=list)
     initial: Initial
     mesh: MeshSettings
     materials: Annotated[dict[Name, Material], Field(min_length=1, max_length=MOST_ENTRIES)]
-    boundaries: dict[str, Boundary] = {}
-    pipes: Annotated[list[Pipes], _FEW] = []
-    drains: Annotated[list[Drain], _FEW] = []
-    structures: Annotated[list[Structure], _FEW] = []
-    probes: Annotated[list[Probe], _FEW] = []
-    sections: Annotated[list[Section], _FEW] = []
-    monitoring: Annotated[list[Monitoring], _FEW] = []
+    boundaries: Annotated[dict[str, Boundary], _FEW] = Field(default_factory=dict)
+    pipes: Annotated[list[Pipes], _FEW] = Field(default_factory=list)
+    drains: Annotated[list[Drain], _FEW] = Field(default_factory=list)
+    structures: Annotated[list[Structure], _FEW] = Field(default_factory=list)
+    probes: Annotated[list[Probe], _FEW] = Field(default_factory=list)
+    sections: Annotated[list[Section], _FEW] = Field(default_factory=list)
+    monitoring: Annotated[list[Monitoring], _FEW] = Field(default_factory=list)
 
     _path: Path = PrivateAttr()
     _text: str | None = PrivateAttr(None)
@@ -101,7 +101,7 @@ class Case(Table):
 
     @property
     def notes(self) -> list[str]:
-        """What the table reader skipped in the case's data files."""
+        """What was skipped or guessed in reading the case and its data files."""
         return self._notes
 
     @property

@@ -127,7 +127,7 @@ class EdgeAllowable(Levels):
 
 
 class Boundary(Table):
-    """Conditions on an edge: `top`, `bottom`, `left`, `right`, `"STRUCTURE.inside"`, `"REGION.face"` or a mesh curve."""
+    """Conditions on `top`, `bottom`, `left`, `right`, `"STRUCTURE.inside"`, `"REGION.face"` or a mesh curve."""
 
     temperature: TemperatureSchedule | None = key("Of the edge or, with `film`, of what is behind it.", None)
     film: Film | None = key("From the air or brine to the edge.", None)

@@ -1,0 +1,41 @@
+"""Slips of the pen, and files far past the limits."""
+
+import pytest
+from small_cases import SILT, case_file
+
+from fem_heave import InputError, load_case
+from fem_heave.verification.problems import column
+
+
+@pytest.mark.parametrize(
+    ("overrides", "message"),
+    [
+        ({"initial.effective_stress": "0.2 mPa"}, 'Write "MPa"'),
+        ({"mesh.size": "50 Mm"}, 'Write "mm"'),
+        ({"mesh.size": "1 m" + " " * 100_000 + "m"}, "too long for a quantity"),
+        ({"boundaries.tunnel.inside.temperature": 5}, 'boundaries."tunnel.inside"'),
+        ({"analysis": {f"key{number}": 1 for number in range(2000)}}, "analysis: has more keys than the limit"),
+        ({"boundaries": {f"edge{number}": {} for number in range(2000)}}, "boundaries: has more entries than"),
+    ],
+)
+def test_slips_are_refused(overrides, message):
+    with pytest.raises(InputError, match=message):
+        column(overrides)
+
+
+def test_millions_of_pipes_are_refused():
+    row = {"line": {"from": [1, -1], "to": [99, -1], "count": 5000}, "diameter": 0.01, "temperature": -25}
+    with pytest.raises(InputError, match="more than the limit of 5,000"):
+        column({"domain.x": [0, 100], "pipes": [row | {"name": f"row{number}"} for number in range(1000)]})
+
+
+def test_endless_nesting_is_refused(tmp_path):
+    path = case_file(tmp_path)
+    path.write_text(path.read_text(encoding="utf-8") + f"[{'.'.join('a' * 2000)}]\n", encoding="utf-8")
+    with pytest.raises(InputError, match=r"case\.toml"):
+        load_case(path)
+
+
+def test_a_tested_range_may_be_given_in_either_order():
+    case = column({f"{SILT}.heave.tested_stress": ["400 kPa", "100 kPa"]})
+    assert case.soils[0].heave.tested_stress == (100e3, 400e3)
