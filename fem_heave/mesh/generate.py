@@ -14,6 +14,7 @@ from fem_heave.case.schema import SIDES
 from fem_heave.case.shapes import Outline, rectangle
 from fem_heave.mesh.gmsh_process import GmshFailure, GmshProcess
 from fem_heave.mesh.model import NONE, Mesh, tidy_grid
+from fem_heave.mesh.overlaps import clashes
 from fem_heave.mesh.sizing import GROWTH, SizeMap, cooled_depth, size_map
 
 
@@ -93,7 +94,8 @@ def _mesh(case: Case, gmsh: GmshProcess, size: float, pipe_sides: int, sizes: Si
 
     # OpenCASCADE's tolerances are absolute, so it is given the same size of drawing whatever the site's.
     scale = 100 / (high - low).max()
-    left, bottom, right, top = 0, 0, *((high - low) * scale)
+    left, bottom = 0.0, 0.0
+    right, top = ((high - low) * scale).tolist()
     side_ends = {"left": (left, bottom, left, top), "right": (right, bottom, right, top)}
     side_ends |= {"bottom": (left, bottom, right, bottom), "top": (left, top, right, top)}
     job = {
@@ -126,7 +128,7 @@ def _mesh(case: Case, gmsh: GmshProcess, size: float, pipe_sides: int, sizes: Si
 def _post_view(sizes: SizeMap, origin: Array, scale: float) -> Array:
     """Rows of x1 x2 x3 y1 y2 y3 z1 z2 z3 and three sizes, as Gmsh takes them."""
     corners = (sizes.corners - origin).transpose(0, 2, 1).reshape(-1, 6)
-    return scale * np.hstack([corners, np.zeros_like(sizes.sizes), sizes.sizes])
+    return np.asarray(scale * np.hstack([corners, np.zeros_like(sizes.sizes), sizes.sizes]))
 
 
 def _label(case: Case, parts: list[_Part], walls: list[str], meshed: dict[str, Any]) -> Mesh:
@@ -134,10 +136,12 @@ def _label(case: Case, parts: list[_Part], walls: list[str], meshed: dict[str, A
     grid, renumber, order = tidy_grid(meshed["points"], np.vstack(list(surfaces.values())), case.axisymmetric)
     surface_of = np.repeat(list(surfaces), [len(cells) for cells in surfaces.values()])[order]
     names = ("ground", "structure", "hollow", "dug_by", "pipes", "drain")
-    marks = {name: np.full(max(surfaces) + 1, NONE) for name in names}
+    marks = {name: np.full(max(meshed["members"][0]) + 1, NONE) for name in names}
     for part, members in zip(parts, meshed["members"], strict=True):
         for name, value in part.marks.items():
             marks[name][members] = value
+    if mistakes := list(clashes(case, [part.marks for part in parts], meshed["members"], marks["dug_by"])):
+        raise case.refusal(*mistakes)
     lines = {}
     for name, pieces in zip(walls, meshed["lines"], strict=True):
         edges = grid.find_edges(renumber[np.vstack([np.empty((0, 2), int), *pieces])])

@@ -70,7 +70,9 @@ def _mesh(gmsh: Any, job: dict[str, Any]) -> dict[str, Any]:
     kept = set(pieces[0]) - {piece for hole in job["holes"] for piece in pieces[hole]}
     model.occ.remove([piece for piece in model.occ.getEntities(2) if piece not in kept], recursive=True)
     model.occ.synchronize()
-    left = set(model.getEntities())
+    left, count = set(model.getEntities()), len(job["outlines"])
+    inside = set(pieces[0])
+    members = [[piece[1] for piece in each if piece in inside] for each in pieces[:count]]
     pieces = [[piece for piece in each if piece in left] for each in pieces]
     _set_sizes(gmsh, job, pieces)
     options = {"ExtendFromBoundary": 0, "FromPoints": 0, "FromCurvature": 0, "Max": job["largest"]}
@@ -87,11 +89,10 @@ def _mesh(gmsh: Any, job: dict[str, Any]) -> dict[str, Any]:
     def cells(dimension: int, tag: int) -> Any:
         return model.mesh.getElementsByType(dimension, tag)[1].reshape(-1, dimension + 1).astype(np.int64)
 
-    count = len(job["outlines"])
     return {
         "points": points,
         "surfaces": {tag: cells(2, tag) for _, tag in sorted(kept)},
-        "members": [[tag for _, tag in piece] for piece in pieces[:count]],
+        "members": members,  # with the pieces of holes, which have no elements
         "lines": [[cells(1, tag) for _, tag in piece] for piece in pieces[count:]],
     }
 

@@ -55,7 +55,7 @@ def _refusal(case: Case, mistake: str) -> InputError:
 
 
 def _place(point: Array) -> str:
-    return f"near [{point[0]:.6g}, {point[1]:.6g}]"
+    return f"near [{point[0]:.9g}, {point[1]:.9g}]"
 
 
 def _welded(drawing: Drawing) -> Drawing:

@@ -20,7 +20,7 @@ _QUARTERS = np.array([[0, 3, 5], [3, 1, 4], [5, 4, 2], [3, 4, 5]])
 def cooled_depth(case: Case) -> float:
     """√(α·duration): how far heat travels, up to the size of the domain."""
     assert case.domain
-    bodies = [soil.unfrozen for soil in case.soils.values()] or [body.unfrozen for body in case.materials.values()]
+    bodies = [material.unfrozen for material in (case.soils or case.materials).values()]
     diffusivity = min(body.conductivity / body.capacity for body in bodies)
     return float(min(np.sqrt(diffusivity * case.analysis.duration), np.ptp(case.domain.outline.bounds, axis=0).max()))
 
