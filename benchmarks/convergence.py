@@ -19,7 +19,6 @@ def main():
         figures = {
             "peak heave, mm": summary["peaks"]["top.heave_max_mm"]["max"],
             "mean ΔPf at the end, kPa": summary["final"]["tunnel.pressure_mean_kPa"],
-            "highest mean ΔPf, kPa": summary["peaks"]["tunnel.pressure_mean_kPa"]["max"],
             "peak ΔPf, kPa": summary["peaks"]["tunnel.pressure_max_kPa"]["max"],
         }
         shipped = shipped or figures

@@ -106,7 +106,8 @@ if __name__ == "__main__":
         print(f"T1, solidus {solidus:4} °C: solidus at {depths[0]}, 0 °C at {depths[1]}", flush=True)
     for gradient, (low, high) in TH2.items():
         hours = hours_to_thaw(gradient)
+        verdict = "inside" if low <= hours <= high else "OUTSIDE"
         print(
-            f"TH2, gradient {gradient:3.0%}: {hours:.1f} h; participants {low} to {high}: {'inside' if low <= hours <= high else 'OUTSIDE'}",
+            f"TH2, gradient {gradient:3.0%}: {hours:.1f} h; participants {low} to {high}: {verdict}",
             flush=True,
         )

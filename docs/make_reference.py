@@ -46,7 +46,11 @@ and `right`; other unnamed edges are `other`, and free.
 def _within(annotation, kind):
     """Instances and subclasses of `kind` anywhere in an annotation, outermost first."""
     parts = get_args(annotation)
-    found = [part for part in (annotation, *reversed(parts)) if isinstance(part, kind) or (inspect.isclass(part) and issubclass(part, kind))]
+    found = [
+        part
+        for part in (annotation, *reversed(parts))
+        if isinstance(part, kind) or (inspect.isclass(part) and issubclass(part, kind))
+    ]
     return found + [each for part in parts for each in _within(part, kind)]
 
 
@@ -55,18 +59,36 @@ def _default(info):
         return "required"
     if isinstance(info.default, bool):
         return str(info.default).lower()
-    return f"{info.default:g}" if isinstance(info.default, float) else f"`{info.default}`" if info.default and isinstance(info.default, str) else ""
+    return (
+        f"{info.default:g}"
+        if isinstance(info.default, float)
+        else f"`{info.default}`"
+        if info.default and isinstance(info.default, str)
+        else ""
+    )
 
 
 def _section(heading, table, without=(), note=None):
     rows = []
     for name, info in table.model_fields.items():
         if name not in without and info.description:
-            forms = [each for each in reversed(info.metadata) if isinstance(each, Form)] or _within(info.annotation, Form)
+            forms = [each for each in reversed(info.metadata) if isinstance(each, Form)] or _within(
+                info.annotation, Form
+            )
             form = forms[0].text if forms else "table"
             rows.append(f"| `{info.alias or name}` | {form} | {_default(info)} | {info.description} |")
     about = inspect.getdoc(table) if note is None else note
-    return "\n".join([heading, "", *([about, ""] if about else []), "| key | value | default | meaning |", "|---|---|---|---|", *rows, ""])
+    return "\n".join(
+        [
+            heading,
+            "",
+            *([about, ""] if about else []),
+            "| key | value | default | meaning |",
+            "|---|---|---|---|",
+            *rows,
+            "",
+        ]
+    )
 
 
 def _materials():
@@ -81,7 +103,10 @@ def _materials():
 
 
 def reference():
-    parts = [INTRODUCTION, _section("## Top level", Case, [name for name in Case.model_fields if name not in ("format", "title")], "")]
+    parts = [
+        INTRODUCTION,
+        _section("## Top level", Case, [name for name in Case.model_fields if name not in ("format", "title")], ""),
+    ]
     inner = {"boundaries": {"allowable": EdgeAllowable}, "structures": {"interface": Interface, "allowable": Allowable}}
     for name, info in Case.model_fields.items():
         if name == "materials":
@@ -91,7 +116,9 @@ def reference():
             shared = DataFile.model_fields if issubclass(tables[0], DataFile) else ()
             parts.append(_section(f"## `{heading}`", tables[0], shared))
             parts += [_section(f"### `{key}`", table) for key, table in inner.get(name, {}).items()]
-    note = "A schedule's `{file, column}`, a `deviation` and `[[monitoring]]` take these. See [data files](data-files.md)."
+    note = (
+        "A schedule's `{file, column}`, a `deviation` and `[[monitoring]]` take these. See [data files](data-files.md)."
+    )
     return "\n".join([*parts, _section("## Naming a data file", ScheduleFile, note=note)])
 
 

@@ -26,7 +26,9 @@ RING = QUICK | {
     "analysis.output_every": "12 d",
     "domain": {"x": [0, 12], "y": [-10, 0]},
     "boundaries": {"left": {"symmetry": True}},
-    "pipes": [{"name": "ring", "circle": {"center": [0, -4], "radius": 1.2, "count": 10}, "diameter": 0.1, "temperature": -25}],
+    "pipes": [
+        {"name": "ring", "circle": {"center": [0, -4], "radius": 1.2, "count": 10}, "diameter": 0.1, "temperature": -25}
+    ],
     f"{SILT}.permeability": "1e-8 m/s",
     "probes": [{"name": "centre", "at": [0, -4]}],
 }

@@ -57,7 +57,7 @@ def save(folder: Folder, state: State, recorder: Recorder, index: dict[str, Any]
         "facts": recorder.facts,
         "index": index,
     }
-    groups = {
+    groups: dict[str, dict[Any, Array]] = {
         "mesh": {"points": mesh.grid.points, "triangles": mesh.grid.triangles} | {n: getattr(mesh, n) for n in _MARKS},
         "curves": dict(enumerate([*mesh.curves.values(), *mesh.pipe_curves.values()])),
         "heat": vars(state.heat),
@@ -88,7 +88,7 @@ def load(folder: Path, case: Case) -> Checkpoint:
         raise case.refusal(*(f"{name}: differs from the case that was run in {folder}. {remedy}" for name in changed))
     if case.analysis.duration < record["duration"]:
         raise case.refusal(
-            f"analysis.duration: is shorter than that of the run in {folder}. Give {record['duration'] / DAY:g} d or more."
+            f"analysis.duration: is shorter than the run in {folder}. Give {record['duration'] / DAY:g} d or more."
         )
 
     def group(name: str) -> dict[str, Any]:

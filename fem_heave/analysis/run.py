@@ -72,7 +72,7 @@ def _check_folder(folder: Folder, case: Case, resume: bool, overwrite: bool) -> 
     ):
         remedy = "It has no restart.npz to resume from" if resume else "Add --resume to continue that run"
         raise InputError(
-            f"{folder.path}: already holds results. {remedy}; add --overwrite to replace them, or choose another folder."
+            f"{folder.path}: already holds results. {remedy}; add --overwrite to replace them, or use another folder."
         )
     own = {(folder.path / name).resolve() for name in folder.written}
     if inside := [file for file in input_files(case) if file.resolve() in own]:
@@ -114,7 +114,7 @@ class _Run:
         except (OSError, MemoryError) as error:
             cause = getattr(error, "strerror", None) or "out of memory"
             raise SolverError(
-                f"{self._folder.path}: the run stopped on day {self._recorder.last.time / DAY:g} ({cause}). The results "
+                f"{self._folder.path}: the run stopped on day {self._recorder.last.time / DAY:g} ({cause}). Results "
                 f"up to day {summary.get('time_d', 0):g} are kept. Make room, then continue with --resume."
             ) from None
 

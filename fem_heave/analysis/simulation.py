@@ -16,6 +16,7 @@ from fem_heave.mesh.stage import stages
 from fem_heave.physics import StepFailure
 from fem_heave.physics.front import Front
 from fem_heave.physics.ground import Freezing, Ground, GroundState, HeaveStep, Solution
+from fem_heave.physics.ground.commit import commit, heat_arrears
 from fem_heave.physics.ground.iteration import solve_step
 from fem_heave.physics.heat import Heat, HeatState
 from fem_heave.physics.heat.model import IntakeHeat
@@ -71,7 +72,7 @@ class Simulation:
         heat, ground = self.models(0)
         warm = heat.initial_state()
         passed, secondary = (heat.in_elements(table, warm) for table in (heat.tables.passed, heat.tables.secondary))
-        return State(0.0, 0, np.inf, warm, ground and ground.initial_state(passed, secondary))
+        return State(0.0, 0, np.inf, warm, ground.initial_state(passed, secondary) if ground else None)
 
     def advance(self, state: State) -> tuple[State, Step]:
         """One step, retried shorter for as long as it fails."""
@@ -94,7 +95,7 @@ class Simulation:
             return state
         before, now, ground = self.stages[state.stage], self.stages[stage], self.models(stage)[1]
         kept = now.present & (now.structure == before.structure)
-        return replace(state, stage=stage, ground=ground and state.ground and ground.enter(state.ground, kept))
+        return replace(state, stage=stage, ground=ground.enter(state.ground, kept) if ground and state.ground else None)
 
     def _try(self, state: State, end: float, any_pace: bool) -> tuple[State, Step]:
         """The heat is told what intake to expect. If the ground then takes in much else, both are solved again."""
@@ -117,10 +118,10 @@ class Simulation:
                 heave = HeaveStep(ground, state.ground, _freezing(heat, state, course), self._unreleased(state, end))
             with self.stopwatch("ground"):
                 solution = solve_step(heave)
-                moved = heave.commit(solution)
+                moved = commit(heave, solution)
             if not self._intake_heat:
                 break
-            moved = replace(moved, heat_arrears=heave.heat_arrears(solution.openings.total, expected))
+            moved = replace(moved, heat_arrears=heat_arrears(heave, solution.openings.total, expected))
             latent = (ground.of_soil(lambda soil: soil.latent_heat) + WATER_LATENT_HEAT * expected) @ heave.swept
             if not tries_left or abs(moved.heat_arrears.sum()) <= 0.25 * latent or pace < 0.1:
                 break

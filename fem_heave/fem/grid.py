@@ -16,7 +16,7 @@ SIDE_ENDS = np.array([[0, 1], [1, 2], [2, 0]])
 
 def signed_areas(points: Array, triangles: Index) -> Array:
     a, b = (points[triangles[:, corner]] - points[triangles[:, 0]] for corner in (1, 2))
-    return np.asarray(a[:, 0] * b[:, 1] - a[:, 1] * b[:, 0]) / 2
+    return np.asarray((a[:, 0] * b[:, 1] - a[:, 1] * b[:, 0]) / 2)
 
 
 def connected(count: int, pairs: Index) -> Index:
@@ -41,16 +41,16 @@ class Faces:
 
     @cached_property
     def edges(self) -> Index:
-        return self.grid.element_edges[self.elements, self.sides]
+        return np.asarray(self.grid.element_edges[self.elements, self.sides])
 
     @cached_property
     def nodes(self) -> Index:
         """The two ends, with the triangle on the left."""
-        return self.grid.triangles[self.elements[:, None], SIDE_ENDS[self.sides]]
+        return np.asarray(self.grid.triangles[self.elements[:, None], SIDE_ENDS[self.sides]])
 
     @cached_property
     def neighbours(self) -> Index:
-        return self.grid.neighbours[self.elements, self.sides]
+        return np.asarray(self.grid.neighbours[self.elements, self.sides])
 
     @cached_property
     def middles(self) -> Array:

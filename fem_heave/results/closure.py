@@ -52,7 +52,7 @@ class Closure:
         edges = grid.edges[np.unique(grid.element_edges[stage.conducting])]
         tree = KDTree(grid.points[edges].mean(axis=1))
         # Each gap has its own copy of the nodes round it, and two more that stand for its ends.
-        links, middles, stride = [np.zeros((0, 2), int)], [], len(grid.points) + 2
+        links, middles, stride = [np.zeros((0, 2), int)], list[Array](), len(grid.points) + 2
         for pair in pairs:
             middle, gap = centres[pair].mean(axis=0), np.linalg.norm(np.diff(centres[pair], axis=0))
             ends = [rims[pipe == end] if end in pipe else self._on_mirror(centres[end]) for end in pair]

@@ -24,14 +24,14 @@ MESSAGES = {
     "too_cold": "The ground fell to {temperature:.0f} °C. No plant can draw the heat rate given: lower it, or give a "
     "temperature.",
     "wall_open": "The wall of {pipes} has not closed. It is open at {count} places, such as [{x:.3g}, {y:.3g}].",
-    "several_walls": "Section {section} crosses {count} frozen walls, and reports the thickest. Draw a line across each.",
+    "several_walls": "Section {section} crosses {count} frozen walls, and reports the thickest. Draw one across each.",
     "large_strain": "In {material} the heave ratio exceeded 0.3 in {share:.0%} of the soil that froze. Strains are no "
     "longer small, and the laws were fitted at higher stresses; take the heave as a rough figure.",
     "untested_stress": "In {material}, {share:.0%} of the soil froze at a stress outside the tested range.",
     "untested_rate": "In {material}, {share:.0%} of the soil froze at a rate outside the tested range.",
     "frozen_stress": "Elastic frozen soil reached a shear stress of {stress:.2g} MPa, more than real frozen soil bears "
     "for long. Give the frozen soil a cohesion to see what that changes.",
-    "soil_tension": "About {area:.2g} m² of elastic unfrozen soil is in tension, which real soil cannot carry. That can "
+    "soil_tension": "About {area:.2g} m² of elastic unfrozen soil is in tension, which real soil cannot carry. It can "
     "change heave and pressures a good deal. Give the soil a cohesion and a friction angle to see by how much.",
     "large_yield": "Yielding soil near [{x:.3g}, {y:.3g}] has strained by {strain:.0%}. It is failing there, and its "
     "displacements are not to be relied on.",

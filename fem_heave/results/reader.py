@@ -72,7 +72,7 @@ class Results:
             yield self.folder / name
         except Exception as error:  # meshio lets out whatever a damaged file causes
             raise InputError(
-                f"{self.folder / name}: is missing or damaged ({type(error).__name__}). Restore it, or run the case again."
+                f"{self.folder / name}: is missing or damaged ({type(error).__name__}). Restore it, or run again."
             ) from None
 
 

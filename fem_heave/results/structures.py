@@ -118,7 +118,7 @@ class StructureGauge:
             if len(elements):
                 element, corner = np.unravel_index(stress.argmax(), stress.shape)
                 x, y = grid.points[grid.triangles[elements[element], corner]]
-                reading.places[column] = {"x_m": x, "y_m": y, "element_size_m": grid.sizes[elements[element]]}
+                reading.places[column] = {"x_m": x, "y_m": y, "element_size_m": float(grid.sizes[elements[element]])}
 
 
 def _neighbours_along(faces: Faces) -> Index:

@@ -42,7 +42,7 @@ def summarise(recorder: Recorder, advice: list[dict[str, Any]], finished: bool) 
     case, last, steps = recorder.case, recorder.last, recorder.history()
     grid, quadratic = last.stage.grid, last.stage.mesh.quadratic
     pressures = len(grid.points) * (case.analysis.method == "coupled")
-    summary = {
+    summary: dict[str, Any] = {
         "title": case.title,
         "time_d": last.time / DAY,
         "duration_d": case.analysis.duration / DAY,

@@ -115,12 +115,8 @@ class Watch:
             found += self._of_domain(stage, extent) + self._of_mesh(stage, finished)
         elif finished:
             found.append(notice("nothing_froze"))
-        levels = [
-            t
-            for each in (*stage.case.pipes, *stage.case.boundaries.values())
-            if each.temperature
-            for t in each.temperature.levels
-        ]
+        held = [each.temperature for each in stage.case.pipes] + [e.temperature for e in stage.case.boundaries.values()]
+        levels = [level for schedule in held if schedule for level in schedule.levels]
         if memory["coldest"] < min([-60, *levels, memory["initial_temperature"].min()]) - 1:
             found.append(notice("too_cold", temperature=float(memory["coldest"])))
         for name, (whole, *odd) in zip(stage.case.materials, memory["frozen_volumes"], strict=True):

@@ -56,6 +56,6 @@ def pore_water_share(latent_heat: float) -> float:
     return ICE_EXPANSION * latent_heat / WATER_LATENT_HEAT
 
 
-def heaving_force(undercooling: Values, limit: float = np.inf) -> Values:
+def heaving_force(undercooling: Values, limit: Values = np.inf) -> Values:
     """The highest stress against which ice draws in water, for ground `undercooling` K below its freezing point."""
     return np.minimum(HEAVING_FORCE_PER_KELVIN * np.maximum(undercooling, 0.0), limit)

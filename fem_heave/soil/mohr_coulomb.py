@@ -67,7 +67,7 @@ def return_table(
 
 @kernel
 def _return(table: Array, lam: float, shear: float, stress: Array, tangent: Array, work: Array) -> int:
-    """Brings one total `stress` back to the yield surface and sets its consistent `tangent`. Gives the kind of yield."""
+    """Returns one total `stress` to the yield surface and sets its consistent `tangent`. Gives the kind of yield."""
     centre, half = (stress[0] + stress[1]) / 2, (stress[0] - stress[1]) / 2
     radius = np.sqrt(half * half + stress[3] * stress[3])
     # Where the two principal stresses in the section, and the one out of it, stand in descending order.
@@ -133,29 +133,29 @@ def update_stress(
     for e in range(len(old)):
         lam, shear, yields = moduli[body[e], 0], moduli[body[e], 1], moduli[body[e], 2] > 0
         for q in range(3):
-            for _ in range(60):
-                swelling = 0.0
-                for i in range(3):
-                    swelling += strain[e, q, i] - eigenstrain[e, q, i]
-                for i in range(4):
-                    relief = (strain[e, q, i] - eigenstrain[e, q, i]) * shear
-                    stress[i] = old[e, q, i] + prestress[e, i] - (2 * relief + lam * swelling if i < 3 else relief)
-                if yields or len(tangent):
-                    for i in range(4):
-                        for j in range(4):
-                            d[i, j] = lam * (i < 3 and j < 3) + shear * (i == j) * (1 + (i < 3))
-                if yields:
-                    for i in range(4):
-                        stress[i] += in_situ[e, q, i]
-                    yielded[e, q] = _return(tables[body[e]], lam, shear, stress, d, work)
-                    for i in range(4):
-                        stress[i] -= in_situ[e, q, i]
-                excess = stress[2] + pressure[e, q]
-                if not plane_stress or abs(excess) <= 1e-12 * shear:
-                    break
-                strain[e, q, 2] += excess / (max(d[2, 2], 0.5 * shear) if yielded[e, q] else lam + 2 * shear)
+            if plane_stress:
+                swelling = strain[e, q, 0] - eigenstrain[e, q, 0] + strain[e, q, 1] - eigenstrain[e, q, 1]
+                excess = old[e, q, 2] + prestress[e, 2] + pressure[e, q] - lam * swelling
+                strain[e, q, 2] = eigenstrain[e, q, 2] + excess / (lam + 2 * shear)
+            swelling = 0.0
+            for i in range(3):
+                swelling += strain[e, q, i] - eigenstrain[e, q, i]
             for i in range(4):
-                new[e, q, i] = stress[i]
+                relief = (strain[e, q, i] - eigenstrain[e, q, i]) * shear
+                new[e, q, i] = old[e, q, i] + prestress[e, i] - (2 * relief + lam * swelling if i < 3 else relief)
                 for j in range(4 if len(tangent) else 0):
-                    tangent[e, q, i, j] = d[i, j]
+                    tangent[e, q, i, j] = lam * (i < 3 and j < 3) + shear * (i == j) * (1 + (i < 3))
+            if not yields:
+                continue
+            for i in range(4):
+                stress[i] = new[e, q, i] + in_situ[e, q, i]
+            if plane_stress:
+                # It stands for ground that can spread lengthwise, not for a sheet that could fail out of its plane.
+                stress[2] = (stress[0] + stress[1]) / 2
+            yielded[e, q] = _return(tables[body[e]], lam, shear, stress, d, work)
+            for i in range(4 if yielded[e, q] else 0):
+                if i != 2 or not plane_stress:
+                    new[e, q, i] = stress[i] - in_situ[e, q, i]
+                    for j in range(4 if len(tangent) else 0):
+                        tangent[e, q, i, j] = d[i, j]
     return new, yielded

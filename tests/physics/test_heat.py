@@ -103,7 +103,7 @@ def test_flow_keeps_a_wall_open_and_never_overshoots():
     assert still.summary["pipes"]["row"]["wall"]["closed_day"] < 20
     assert "wall_open" in codes(fast.summary)
     assert fast.summary["pipes"]["row"]["wall"]["open_at"] == [[0.5, 0]]
-    assert -25 <= fast.last.temperature.min() and fast.last.temperature.max() < 12.001
+    assert fast.last.temperature.min() >= -25 and fast.last.temperature.max() < 12.001
     assert fast.summary["balances"]["heat"]["error"] < 1e-3
 
 

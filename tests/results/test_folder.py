@@ -79,7 +79,7 @@ def test_a_full_disk_leaves_a_folder_that_opens_and_resumes(tmp_path, monkeypatc
         return claim(self, name)
 
     case = case_file(tmp_path, SITE)
-    with monkeypatch.context() as patch, pytest.raises(SolverError, match="No space left.*--resume"):
+    with monkeypatch.context() as patch, pytest.raises(SolverError, match=r"No space left.*--resume"):
         patch.setattr(Folder, "_claim", fill_up)
         run(case, tmp_path / "out", report=False)
     cut = open_results(tmp_path / "out")
@@ -116,7 +116,7 @@ def test_resume_lengthens_a_run_and_refuses_other_changes(tmp_path, whole):
 
 def test_no_other_file_is_touched(tmp_path):
     case = case_file(tmp_path, {"analysis.method": "thermal"})
-    with pytest.raises(InputError, match="case.toml: was not written by fem-heave"):
+    with pytest.raises(InputError, match=r"case.toml: was not written by fem-heave"):
         run(case, tmp_path, overwrite=True)
     assert [file.name for file in tmp_path.iterdir()] == ["case.toml"]
     out = run(case, tmp_path / "out", report=False).folder

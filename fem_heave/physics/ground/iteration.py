@@ -1,6 +1,6 @@
 """Solves a step: demand and supply of water agree, the ground is in equilibrium, and no core is in tension."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 

@@ -59,6 +59,11 @@ class Ground:
             values[number] = constant(soil) or 0.0
         return np.where(self.stage.soil, values[self.stage.material], 0.0)
 
+    @cached_property
+    def beta(self) -> Array:
+        """For expansion that no law has split. The triaxial law has no β of its own."""
+        return self.of_soil(lambda soil: getattr(soil.heave, "beta", 1.0))
+
     def bodies(self, frozen: Mask) -> Index:
         pipes = self.stage.mesh.pipes != NONE
         return np.asarray(2 * self.stage.material.clip(0) + (frozen | pipes) + pipes * len(self.moduli) // 2)
@@ -108,7 +113,7 @@ class Ground:
         """Ground that starts frozen has no expansion to give back, but shrinks, as if it had frozen from above."""
         shrinkage = passed * self.of_soil(lambda soil: soil.heave.thaw_strain)
         beta, upward = (
-            self.of_soil(lambda soil: getattr(soil.heave, "beta", 1.0)),
+            self.beta,
             np.tile([0.0, 1.0], (len(passed), 1)),
         )
         strain = expansion(beta * shrinkage, (1 - beta) / 2 * shrinkage, upward)

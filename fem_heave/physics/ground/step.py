@@ -1,6 +1,6 @@
 """One step of heave: the front's openings, and the ground and water that answer them."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -13,7 +13,6 @@ from fem_heave.physics.ground.thaw import IN_PLANE, change_phase, give_back
 from fem_heave.physics.intake import Demand, Trial
 from fem_heave.physics.sideways import Carriers
 from fem_heave.physics.water import NO_CORE, Pores, held_pressures
-from fem_heave.soil.constants import WATER_LATENT_HEAT
 from fem_heave.soil.heave import heaving_force, intake_ratio
 
 
@@ -51,7 +50,7 @@ class Solution:
 
 
 class HeaveStep:
-    """Sets a step up, turns trial openings into loads, reads the front's stress from a response, and commits."""
+    """Sets a step up, turns trial openings into loads, and reads the front's stress from a response."""
 
     def __init__(self, ground: Ground, state: GroundState, freezing: Freezing, unreleased: float) -> None:
         """`unreleased` is the share of the stage's freed forces that is still withheld at the step's end."""
@@ -69,11 +68,11 @@ class HeaveStep:
 
         change = (freezing.passed - freezing.passed_before) * grid.volumes
         self.swept = change.clip(0) + state.unswept * (freezing.passed > 0)
-        self.advance, self._xi_f = front.gather(self.swept), ground.of_soil(lambda soil: soil.xi_f)
+        self.advance, self.xi_f = front.gather(self.swept), ground.of_soil(lambda soil: soil.xi_f)
         self.carriers = Carriers(front, state.owed_moment, state.owed_volume, self.advance)
-        self._standing = self._standing_eigenstrain()
+        self.standing = self._standing_eigenstrain()
         self._poisson = ground.of_soil(lambda soil: soil.frozen.poisson)[band]
-        self._biaxial = ground.of_soil(lambda soil: soil.frozen.modulus)[band] / (1 - self._poisson)
+        self.biaxial = ground.of_soil(lambda soil: soil.frozen.modulus)[band] / (1 - self._poisson)
 
         in_situ = ground.effective_in_situ[band].mean(axis=1)
         self._in_situ = (in_situ * dyad(front.normals, front.normals) * ENGINEERING).sum(axis=1)
@@ -89,7 +88,7 @@ class HeaveStep:
             lateral=(in_situ @ IDENTITY - self._in_situ) / 2,
             gradient=front.frozen_side_gradient() * (front.gather(change) >= 0),
             heaving_force=heaving_force(undercooling, limit[band]),
-            pore_opening=self._xi_f[band] * self.advance,
+            pore_opening=self.xi_f[band] * self.advance,
         )
         self._before = self._on_front(ground.total_stress(state)[band], state.pressure)
         self._stiffness, self._resistance = self._impedance()
@@ -97,18 +96,15 @@ class HeaveStep:
     def _standing_eigenstrain(self) -> Array:
         """What does not depend on the openings: thaw, secondary heave, and freezing that no front is near."""
         ground, front, state = self.ground, self.front, self.state
-        shut_in = np.where(front.frozen & ~front.near, self._xi_f * self.swept / ground.grid.volumes, 0.0)
+        shut_in = np.where(front.frozen & ~front.near, self.xi_f * self.swept / ground.grid.volumes, 0.0)
         secondary = (self.freezing.secondary - state.secondary) * front.frozen
         secondary *= ground.of_soil(lambda soil: soil.heave.xi_secondary)
-        beta, late_beta = self._beta(), ground.of_soil(lambda soil: soil.heave.beta_secondary)
+        beta, late_beta = ground.beta, ground.of_soil(lambda soil: soil.heave.beta_secondary)
         along = beta * shut_in + late_beta * secondary
         strain = expansion(along, (shut_in + secondary - along) / 2, front.directions)
         # Water flows back into the cracks of a core that is no longer sealed.
         strain -= (state.crack * (self.pores.cores == NO_CORE))[:, None] * IN_PLANE
         return np.asarray(strain[:, None] - self._returned)
-
-    def _beta(self) -> Array:
-        return self.ground.of_soil(lambda soil: getattr(soil.heave, "beta", 1.0))
 
     def _impedance(self) -> tuple[Array, Array]:
         """Roughly how fast stress and suction rise with the opening. It guides the iteration, not its result."""
@@ -150,7 +146,7 @@ class HeaveStep:
         strain[band] += normal[:, None] * front.strain_of_opening
         drawn = -self.meltwater
         drawn[band] += self.intake(openings.total) * front.areas
-        return Loads(self._standing + strain[:, None], self.carriers.prestress(self._biaxial * openings.across), drawn)
+        return Loads(self.standing + strain[:, None], self.carriers.prestress(self.biaxial * openings.across), drawn)
 
     def trial(self, openings: Openings, response: Response, pressure: Array) -> Trial:
         """The stress that the laws see, for this response."""
@@ -164,68 +160,3 @@ class HeaveStep:
         return Trial(
             openings.total, self._in_situ + total + suction - loading / 2, suction, self._stiffness, self._resistance
         )
-
-    def commit(self, solution: Solution) -> GroundState:
-        moves, pressure, openings, response, trial, crack_stiffness = vars(solution).values()
-        ground, front, state, band = self.ground, self.front, self.state, self.front.elements
-        volumes, loads, intake = ground.grid.volumes, self.loads(openings), self.intake(openings.total)
-        # A stalled front has no ratio to speak of.
-        advance = self.advance + 1e-4 * ground.grid.sizes[band]
-        xi, along = openings.total / advance, (openings.total - 2 * openings.across) / advance
-        last_front = front.spread(
-            np.column_stack([xi.clip(max=10), trial.stress, trial.suction, (intake / advance).clip(max=10)])
-        )
-        last_front[front.distance > 20] = np.nan
-
-        counted = self.swept * (front.near | front.frozen)
-        ratios = np.where(front.near[:, None], front.spread(np.column_stack([xi, along])), self._xi_f[:, None])
-        heaved = state.heaved + counted[:, None] * np.column_stack([np.ones(len(volumes)), ratios])
-
-        # Soil shrinks on thawing in the directions in which it expanded, and only the first time.
-        shrinkage = (self.freezing.passed - state.ever_passed).clip(0) * ground.of_soil(
-            lambda soil: soil.heave.thaw_strain
-        )
-        beta = np.where(heaved[:, 1] > 1e-6 * volumes, heaved[:, 2] / heaved[:, 1].clip(1e-300), self._beta()).clip(
-            0, 3
-        )
-        shrunk = expansion(beta * shrinkage, (1 - beta) / 2 * shrinkage, front.directions)
-        ice_strain = np.where(front.frozen[:, None, None], response.strain, 0.0) + shrunk[:, None]
-        cracking = self.pores.in_cores(openings.crack)
-        ice_strain[band] += (loads.eigenstrain - self._standing)[band] - cracking[band, None, None] * IN_PLANE
-        owed_moment, owed_volume = self.carriers.still_owed(self._biaxial * openings.across)
-        return replace(
-            state,
-            displacement=state.displacement + moves,
-            pressure=np.where(self.pores.nodes, pressure, state.pressure),
-            stress=response.stress * ground.stage.present[:, None, None],
-            yielded=response.yielded,
-            dilation=state.dilation + response.swelling.sum(axis=1) / volumes,
-            crack=self.pores.in_cores(self.pores.core_means(state.crack)) + cracking,
-            owed_moment=owed_moment,
-            owed_volume=owed_volume,
-            unswept=self.swept - counted,
-            secondary=np.minimum(self.freezing.secondary, np.where(front.frozen, 1.0, state.secondary)),
-            ice_strain=state.ice_strain + ice_strain,
-            ice_water=state.ice_water + loads.drawn + self.meltwater + shrinkage * volumes,
-            ever_passed=np.maximum(state.ever_passed, self.freezing.passed),
-            last_front=last_front,
-            crack_stiffness=self.pores.in_cores(crack_stiffness),
-            heaved=heaved,
-            water=state.water + self._water_moved(loads, response),
-        )
-
-    def _water_moved(self, loads: Loads, response: Response) -> Array:
-        inflow, swelling = response.thirst[self.pores.drained], response.swelling.sum() * self.ground.coupled
-        gross = max(
-            np.abs(loads.drawn).sum(), np.abs(inflow).sum(), np.abs(response.swelling).sum() * self.ground.coupled
-        )
-        return np.array([(loads.drawn + self.meltwater).sum(), self.meltwater.sum(), inflow.sum(), swelling, gross])
-
-    def heat_arrears(self, opening: Array, expected: Array) -> Array:
-        """At the front's nodes, the intake's latent heat beyond what the `expected` ξw of each element released."""
-        front, grid = self.front, self.ground.grid
-        swept = (self.freezing.passed - self.freezing.passed_before).clip(0) * grid.volumes
-        owed = WATER_LATENT_HEAT * (self.intake(opening) - front.gather(expected * swept)) * front.areas
-        corners = grid.triangles[front.elements]
-        shares = self.freezing.hardened[corners] / self.freezing.hardened[corners].sum(axis=1, keepdims=True)
-        return np.bincount(corners.ravel(), (owed[:, None] * shares).ravel(), len(grid.points))
