@@ -67,18 +67,18 @@ class Case(Table):
     title: Text = key("Shown in the report.", "")
     analysis: Analysis
     domain: Rectangle | None = None
-    layers: Annotated[list[Layer], _FEW] = Field(default_factory=list)
-    regions: Annotated[list[Region], _FEW] = Field(default_factory=list)
+    layers: Annotated[list[Layer], _FEW] = Field(default=[])
+    regions: Annotated[list[Region], _FEW] = Field(default=[])
     initial: Initial
     mesh: MeshSettings
     materials: Annotated[dict[Name, Material], Field(min_length=1, max_length=MOST_ENTRIES)]
-    boundaries: Annotated[dict[str, Boundary], _FEW] = Field(default_factory=dict)
-    pipes: Annotated[list[Pipes], _FEW] = Field(default_factory=list)
-    drains: Annotated[list[Drain], _FEW] = Field(default_factory=list)
-    structures: Annotated[list[Structure], _FEW] = Field(default_factory=list)
-    probes: Annotated[list[Probe], _FEW] = Field(default_factory=list)
-    sections: Annotated[list[Section], _FEW] = Field(default_factory=list)
-    monitoring: Annotated[list[Monitoring], _FEW] = Field(default_factory=list)
+    boundaries: Annotated[dict[str, Boundary], _FEW] = Field(default={})
+    pipes: Annotated[list[Pipes], _FEW] = Field(default=[])
+    drains: Annotated[list[Drain], _FEW] = Field(default=[])
+    structures: Annotated[list[Structure], _FEW] = Field(default=[])
+    probes: Annotated[list[Probe], _FEW] = Field(default=[])
+    sections: Annotated[list[Section], _FEW] = Field(default=[])
+    monitoring: Annotated[list[Monitoring], _FEW] = Field(default=[])
 
     _path: Path = PrivateAttr()
     _text: str | None = PrivateAttr(None)
