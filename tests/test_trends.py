@@ -6,7 +6,8 @@ from random_sites import outcome
 from small_cases import CONCRETE, SILT, final
 
 from fem_heave import fit_heave
-from fem_heave.verification.problems import CYLINDER, HEAVE, THERMAL
+from fem_heave.analysis.in_memory import solve
+from fem_heave.verification.problems import CYLINDER, HEAVE, THERMAL, column
 
 pytestmark = pytest.mark.slow
 
@@ -43,26 +44,31 @@ def test_simulated_heave_tests_give_back_their_constants(tmp_path):
     law = {"law": "takashi", "xi0": 0.012, "sigma0": "2.5 kPa", "u0": "0.2 m/h", "xi_f": 0.02}
     lines = ["stress (kPa),rate (mm/h),xi"]
     for stress, rate in [(stress, rate) for stress in (100, 250, 900) for rate in (1, 3, 8)]:
-        hours = 20 / rate
+        # A gradient of 200 K/m keeps the ice cold enough to lift the load. The second half of each test is read.
+        hours, supplied = 20 / rate, 200 * THERMAL.unfrozen_conductivity
+        drawn = (THERMAL.latent_heat + 1.5e7) * rate / 3.6e6 + supplied
         specimen = {
             "analysis": {"geometry": "axisymmetric", "duration": f"{hours} h", "intake_heat": False},
             "domain": {"x": [0, 0.01], "y": [-0.03, 0]},
             "mesh.size": 0.0015,
-            "initial": {"temperature": 0.01, "effective_stress": f"{stress} kPa"},
-            "boundaries.top": {"heat_flux": f"{-THERMAL.latent_heat * rate / 3.6e6} W/m^2"},
+            "initial": {"temperature": [[0, 0], [-0.03, 6]], "effective_stress": f"{stress} kPa"},
+            "boundaries.top": {"heat_flux": f"{-drawn} W/m^2"},
+            "boundaries.bottom": {"heat_flux": f"{supplied} W/m^2"},
             f"{SILT}.permeability": "1e-6 m/s",
             HEAVE: law,
         }
-        row = final(specimen)
-        frozen = 1e3 * row["frozen_area_m2"] / 0.01
-        lines.append(f"{stress},{frozen / hours:.5f},{row['top.heave_mean_mm'] / frozen:.5f}")
+        steps = solve(column(specimen)).steps
+        frozen, heave = (
+            np.diff(np.interp([hours / 48, hours / 24], steps["time_d"], each))[0]
+            for each in (1e3 * steps["frozen_area_m2"] / 0.01, steps["top.heave_mean_mm"])
+        )
+        lines.append(f"{stress},{2 * frozen / hours:.5f},{heave / frozen:.5f}")
     (tmp_path / "tests.csv").write_text("\n".join(lines))
     fitted = fit_heave(tmp_path / "tests.csv")
-    print(fitted)
     assert [fitted[name] for name in ("xi0", "sigma0_kPa", "u0_m_per_h")] == pytest.approx([0.012, 2.5, 0.2], rel=0.05)
 
 
-@pytest.mark.parametrize("seed", [*range(12), 27, 55])
+@pytest.mark.parametrize("seed", [*range(12), 27, 55, 195, 198, 199])
 def test_a_sample_of_random_sites(seed):
     end, why = outcome(seed)
     assert end != "FAILED", why

@@ -31,7 +31,7 @@ MESSAGES = {
     "untested_rate": "In {material}, {share:.0%} of the soil froze at a rate outside the tested range.",
     "frozen_stress": "Elastic frozen soil reached a shear stress of {stress:.2g} MPa, more than real frozen soil bears "
     "for long. Give the frozen soil a cohesion to see what that changes.",
-    "soil_tension": "About {area:.2g} m² of elastic unfrozen soil is in tension, which real soil cannot carry. It can "
+    "soil_tension": "About {area:,.1f} m² of elastic unfrozen soil is in tension, which real soil cannot carry. It can "
     "change heave and pressures a good deal. Give the soil a cohesion and a friction angle to see by how much.",
     "large_yield": "Yielding soil near [{x:.3g}, {y:.3g}] has strained by {strain:.0%}. It is failing there, and its "
     "displacements are not to be relied on.",

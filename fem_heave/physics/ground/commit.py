@@ -47,10 +47,9 @@ def _with_front(step: HeaveStep, solution: Solution) -> GroundState:
         np.column_stack([xi.clip(max=_MOST_RATIO), trial.stress, trial.suction, intake.clip(max=_MOST_RATIO)])
     )
     last[front.distance > 20] = np.nan
-    counted = step.swept * (front.near | front.frozen)
     ratios = np.where(front.near[:, None], front.spread(np.column_stack([xi, along])), step.xi_f[:, None])
-    heaved = step.state.heaved + np.column_stack([counted, counted[:, None] * ratios])
-    return replace(step.state, last_front=last, heaved=heaved, unswept=step.swept - counted)
+    heaved = step.state.heaved + np.column_stack([step.swept, step.swept[:, None] * ratios])
+    return replace(step.state, last_front=last, heaved=heaved, unswept=step.unswept)
 
 
 def _with_ice(state: GroundState, step: HeaveStep, solution: Solution, loads: Loads) -> GroundState:

@@ -110,6 +110,8 @@ class _Iteration:
                 anderson.restart()
             guess = _Guess(solution.moves, solution.pressure, wanted)
             guess = guess.like(anderson.mix(guess.flat(), self._misfit(solution, wanted, scales)))
+            # Mixing knows nothing of the laws' limits, and would close the front further than any law can.
+            np.maximum(guess.openings.total, wanted.total.clip(max=0), out=guess.openings.total)
         raise StepFailure("heave and stress did not agree. Check the heave constants against the stress there.")
 
     def _settle_yielding(self, guess: _Guess) -> Solution:

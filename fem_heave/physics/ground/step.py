@@ -67,7 +67,7 @@ class HeaveStep:
         self.state, self.skeleton = state, Skeleton(ground, state, self.pores, unreleased * state.freed_forces)
 
         change = (freezing.passed - freezing.passed_before) * grid.volumes
-        self.swept = change.clip(0) + state.unswept * (freezing.passed > 0)
+        self.swept, self.unswept = self._share_out(change.clip(0) + state.unswept * (freezing.passed > 0))
         self.advance, self.xi_f = front.gather(self.swept), ground.of_soil(lambda soil: soil.xi_f)
         self.carriers = Carriers(front, state.owed_moment, state.owed_volume, self.advance)
         self.standing = self._standing_eigenstrain()
@@ -92,6 +92,14 @@ class HeaveStep:
         )
         self._before = self._on_front(ground.total_stress(state)[band], state.pressure)
         self._stiffness, self._resistance = self._impedance()
+
+    def _share_out(self, frozen_volume: Array) -> tuple[Array, Array]:
+        """What heaves in this step, and what waits: freezing that began after mid-step has little or no band yet."""
+        front = self.front
+        sizes = np.maximum(self.ground.grid.sizes[front.elements], self.ground.stage.case.mesh.size or 0)
+        taken = front.spread(np.minimum(1, 4 * sizes / (front.gather(frozen_volume) + 1e-300)))
+        swept = frozen_volume * np.where(front.frozen, 1.0, taken * front.near)
+        return swept, frozen_volume - swept
 
     def _standing_eigenstrain(self) -> Array:
         """What does not depend on the openings: thaw, secondary heave, and freezing that no front is near."""
