@@ -2,6 +2,7 @@
 
 import math
 from bisect import bisect_left
+from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import Annotated, Any
@@ -57,9 +58,20 @@ class ScheduleFile(DataFile):
             if self.column not in series.names:
                 raise ValueError(f'{self.file} has no column "{self.column}". {suggest(self.column, series.names)}')
             times, values = series.seconds_since(context.start), series.values(self.column, kind, allow=("off",))
-        context.notes += [f"{self.file.name}: {note}" for note in series.skipped]
         rows = zip(times.tolist(), values.tolist(), series.texts(self.column), strict=True)
-        return [(time, value) for time, value, text in rows if not math.isnan(value) or respell_choice(text) == "off"]
+        points = [(time, value) for time, value, text in rows if not math.isnan(value) or respell_choice(text) == "off"]
+        notes = [*series.skipped, *self._gaps([time / units.DAY for time, _ in points], len(times))]
+        context.notes += [f"{self.file.name}: {note}" for note in notes]
+        return points
+
+    def _gaps(self, days: list[float], rows: int) -> Iterator[str]:
+        """Where the schedule is not the file's. A wrong `analysis.start` shows here."""
+        if len(days) < rows:
+            yield f'"{self.column}" has no value in {rows - len(days)} of {rows} rows, which are bridged'
+        if days and days[0] > 0:
+            yield f'"{self.column}" starts on day {days[0]:.4g}, and its first value is used from day 0'
+        elif days and days[-1] < 0:
+            yield f'"{self.column}" ends {-days[-1]:.4g} days before day 0, so only its last value is used'
 
 
 def _value(given: object, kind: units.Kind) -> float:

@@ -39,3 +39,19 @@ def test_endless_nesting_is_refused(tmp_path):
 def test_a_tested_range_may_be_given_in_either_order():
     case = column({f"{SILT}.heave.tested_stress": ["400 kPa", "100 kPa"]})
     assert case.soils[0].heave.tested_stress == (100e3, 400e3)
+
+
+@pytest.mark.parametrize(
+    ("start", "middle", "note"),
+    [
+        ("2026-04-13", "-10", ""),
+        ("2026-04-13", "", "no value in 1 of 3 rows"),
+        ("2025-04-13", "-10", "starts on day 365"),
+        ("2027-04-15", "-10", "ends 365 days before day 0"),
+    ],
+)
+def test_a_schedule_that_misses_part_of_the_run_is_noted(tmp_path, start, middle, note):
+    file = tmp_path / "brine.csv"
+    file.write_text(f"date,T (degC)\n2026-04-13,5\n2026-04-14,{middle}\n2026-04-15,-20\n")
+    case = column({"analysis.start": start, "boundaries.top.temperature": {"file": str(file), "column": "T"}})
+    assert note in "".join(case.notes) and bool(case.notes) == bool(note)
