@@ -35,7 +35,7 @@ from its time until the next point. A schedule may also be `{{file, column}}`.
 **Your own mesh** is a Gmsh `.msh` in metres, version 2.2 or 4.1, text or binary. Quadrilaterals and second-order
 cells become triangles through their corners. Physical surfaces name materials, structures and regions; physical
 curves name boundaries and pipes. Pipe holes are filled. Unnamed edges on the bounding box are `top`, `bottom`, `left`
-and `right`; other unnamed edges are `other`, and free.
+and `right`. Other unnamed edges are `other`, and free; a sloping surface or base must be named, or is refused.
 
 **Limits.** A case file of {limits.CASE_FILE_BYTES // 10**6} MB, a mesh file of {limits.MESH_FILE_BYTES // 10**6} MB, \
 {limits.MOST_PIPES:,} pipes, {limits.MOST_ELEMENTS:,} elements, {limits.MOST_OUTPUTS:,} outputs,

@@ -14,5 +14,6 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 def kernel(function: Function) -> Function:
     try:
         return cast(Function, njit(cache=True, nogil=True, error_model="numpy")(function))
-    except RuntimeError:  # no folder is writable, so compile at every start
+    except (RuntimeError, UnicodeError):
+        # No folder is writable, or the locale cannot spell its name, so compile at every start.
         return cast(Function, njit(nogil=True, error_model="numpy")(function))

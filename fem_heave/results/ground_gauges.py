@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fem_heave.arrays import Mask
+from fem_heave.arrays import Array, Mask
 from fem_heave.fem.grid import Faces
 from fem_heave.mesh.stage import Stage
 from fem_heave.results.gauge import Reading, chain, highest, mean
@@ -50,7 +50,9 @@ class FrontGauge:
 class EdgeGauge:
     """Outward displacement of a free edge."""
 
-    def __init__(self, stage: Stage, name: str) -> None:
+    def __init__(self, stage: Stage, name: str, origin: Array | None) -> None:
+        """`origin` is the displacement when the edge was dug or built."""
+        self._origin = 0.0 if origin is None else origin
         own = [edge.faces for edge in stage.edges if edge.name == name and edge.outer]
         faces = own[0] if own else Faces(stage.grid, np.zeros(0, int), np.zeros(0, int))
         order, self._lines = chain(faces.nodes)
@@ -59,7 +61,7 @@ class EdgeGauge:
 
     def read(self, snapshot: Snapshot, reading: Reading) -> None:
         assert snapshot.ground
-        faces, moves = self._faces, 1e3 * snapshot.ground.displacement[self._nodes]
+        faces, moves = self._faces, 1e3 * (snapshot.ground.displacement - self._origin)[self._nodes]
         outward = (moves * faces.normals[:, None]).sum(axis=2)
         reading.figures |= {
             f"{self._name}.heave_mean_mm": mean(outward @ [1 / 6, 1 / 6, 2 / 3], faces.lengths),

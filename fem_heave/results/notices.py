@@ -23,7 +23,7 @@ MESSAGES = {
     "coarser. Run the whole duration afresh, so that the mesh is made for it.",
     "too_cold": "The ground fell to {temperature:.0f} °C. No plant can draw the heat rate given: lower it, or give a "
     "temperature.",
-    "wall_open": "The wall of {pipes} has not closed. It is open at {count} places, such as [{x:.3g}, {y:.3g}].",
+    "wall_open": "The wall of {pipes} has not closed. Open gaps: {count}, with one at [{x:.3g}, {y:.3g}].",
     "several_walls": "Section {section} crosses {count} frozen walls, and reports the thickest. Draw one across each.",
     "large_strain": "In {material} the heave ratio exceeded 0.3 in {share:.0%} of the soil that froze. Strains are no "
     "longer small, and the laws were fitted at higher stresses; take the heave as a rough figure.",

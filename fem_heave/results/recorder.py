@@ -33,7 +33,11 @@ class Recorder:
 
     def _gauges(self, stage: Stage) -> list[Gauge]:
         case = self.case
-        gauges: list[Gauge] = [FrontGauge(stage), *(EdgeGauge(stage, name) for name in self._edges), ProbeGauge(stage)]
+        gauges: list[Gauge] = [
+            FrontGauge(stage),
+            *(EdgeGauge(stage, name, self.arrays.get(f"opened_{name}")) for name in self._edges),
+            ProbeGauge(stage),
+        ]
         for number in range(len(case.structures) if case.mechanical else 0):
             gauges.append(StructureGauge(stage, number, self.arrays.get(f"installed_{number}")))
         return [*gauges, PipeGauge(stage), *(SectionGauge(stage, section) for section in case.sections)]
@@ -48,9 +52,7 @@ class Recorder:
     def record(self, snapshot: Snapshot) -> Reading:
         stage = snapshot.stage
         if self._set_up is None or self._set_up[0] is not stage:
-            for number in np.setdiff1d(stage.structure, self.last.stage.structure) if self.last.ground else ():
-                assert self.last.ground
-                self.arrays[f"installed_{number}"] = self.last.ground.displacement
+            self._note_origins(stage)
             self._set_up = (
                 stage,
                 self._gauges(stage),
@@ -68,6 +70,16 @@ class Recorder:
         self.watch.see(snapshot)
         self.last = snapshot
         return reading
+
+    def _note_origins(self, stage: Stage) -> None:
+        """A new face or structure is measured from where it first stood, as on site."""
+        if ground := self.last.ground:
+            before = self.last.stage
+            keys = [f"installed_{number}" for number in np.setdiff1d(stage.structure, before.structure)]
+            keys += [
+                f"opened_{name}" for name in sorted({e.name for e in stage.edges} - {e.name for e in before.edges})
+            ]
+            self.arrays.update(dict.fromkeys(keys, ground.displacement))
 
     def _follow(self, wall: dict[str, Any], closure: Closure | SmearedClosure, snapshot: Snapshot) -> None:
         """The change is put halfway between the last heat step before it and the first after."""

@@ -159,7 +159,8 @@ class Watch:
         zone = swept >= swept.max() / 2
         rim = grid.faces_between(zone, ~zone & stage.soil)
         if not len(rim):
-            return []
+            across = float(np.sqrt(zone.sum() / 2))
+            return [notice("coarse_mesh", elements=across)] if finished and across < 6 else []
         size = float(np.average(grid.sizes[rim.elements], weights=rim.lengths))
         # A wall has two fronts, and the jagged rim is a little longer than they are.
         across = 2.4 * (swept @ grid.areas) / rim.lengths.sum() / size

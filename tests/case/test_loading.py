@@ -98,7 +98,9 @@ def test_overrides_reach_entries_by_name_and_need_no_quotes():
 
 
 def test_a_schedule_ramps_jumps_and_switches_off(tmp_path):
-    (tmp_path / "brine.csv").write_text("date,brine (°F)\n2026-04-01,50\n2026-04-03,-4\n2026-04-05,off\n", encoding="utf-8")
+    (tmp_path / "brine.csv").write_text(
+        "date,brine (°F)\n2026-04-01,50\n2026-04-03,-4\n2026-04-05,off\n", encoding="utf-8"
+    )
     from_file = {"file": str(tmp_path / "brine.csv"), "column": "brine"}
     inline = [["0 d", 10], ["2 d", -20], ["4 d", -20], ["4 d", "off"]]
     for points in (from_file, inline):
@@ -112,7 +114,11 @@ def test_a_schedule_ramps_jumps_and_switches_off(tmp_path):
 @pytest.mark.parametrize("survey", ["pipe,dx (mm),dy (mm)\n2,100,-50\n", "Pipe;X (m);Y (m)\n2;2,1;-4,05\n"])
 def test_a_survey_moves_the_pipes_that_it_lists(tmp_path, survey):
     (tmp_path / "survey.csv").write_text(survey, encoding="utf-8")
-    moved = {"pipes.ring.circle": None, "pipes.ring.at": [[1, -4], [2, -4]], "pipes.ring.deviation": str(tmp_path / "survey.csv")}
+    moved = {
+        "pipes.ring.circle": None,
+        "pipes.ring.at": [[1, -4], [2, -4]],
+        "pipes.ring.deviation": str(tmp_path / "survey.csv"),
+    }
     assert column(RING | moved).pipes[0].centres.ravel() == pytest.approx([1, -4, 2.1, -4.05])
 
 
@@ -125,7 +131,9 @@ def _places(value):
 WORDS = st.sampled_from(["", "off", "0 d", "1e999 m", "-1 kPa", "1 m/s", "clay", "solid", "\0", "1 °C/0", "top"])
 VALUES = st.recursive(
     st.one_of(WORDS, st.text(max_size=6), st.integers(), st.floats(), st.booleans(), st.dates()),
-    lambda inner: st.lists(inner, max_size=3) | st.dictionaries(WORDS | st.sampled_from(["file", "x"]), inner, max_size=2),
+    lambda inner: (
+        st.lists(inner, max_size=3) | st.dictionaries(WORDS | st.sampled_from(["file", "x"]), inner, max_size=2)
+    ),
     max_leaves=5,
 )
 

@@ -16,9 +16,21 @@ def write_column(path, turn=0.0, version=4.1, binary=0, quads=0, order=1, size=0
         model = gmsh.model
         model.occ.addRectangle(0, -4, 0, 0.5, 4)
         model.occ.synchronize()
-        for dimension, tags, name in ((2, [1], "silt"), (1, [3], "silt"), (1, [2, 4], "sides"), (1, [1], "base"), (1, [3, 1], "ends")):
+        for dimension, tags, name in (
+            (2, [1], "silt"),
+            (1, [3], "silt"),
+            (1, [2, 4], "sides"),
+            (1, [1], "base"),
+            (1, [3, 1], "ends"),
+        ):
             model.addPhysicalGroup(dimension, tags, name=name)
-        options = {"MeshSizeMax": size, "RecombineAll": quads, "ElementOrder": order, "MshFileVersion": version, "Binary": binary}
+        options = {
+            "MeshSizeMax": size,
+            "RecombineAll": quads,
+            "ElementOrder": order,
+            "MshFileVersion": version,
+            "Binary": binary,
+        }
         for name, value in options.items():
             gmsh.option.setNumber(f"Mesh.{name}", value)
         model.mesh.generate(2)
@@ -34,7 +46,10 @@ def write_column(path, turn=0.0, version=4.1, binary=0, quads=0, order=1, size=0
 def test_every_form_of_file_gives_the_same_section(tmp_path, version, binary, quads, order):
     mesh = build_mesh(column(write_column(tmp_path / "m.msh", 0, version, binary, quads, order)))
     assert mesh.grid.areas.sum() == pytest.approx(2) and mesh.grid.areas.min() > 0
-    lengths = {name: np.linalg.norm(np.diff(mesh.grid.points[mesh.grid.edges[edges]], axis=1), axis=2).sum() for name, edges in mesh.curves.items()}
+    lengths = {
+        name: np.linalg.norm(np.diff(mesh.grid.points[mesh.grid.edges[edges]], axis=1), axis=2).sum()
+        for name, edges in mesh.curves.items()
+    }
     assert lengths == pytest.approx({"silt": 0.5, "sides": 8, "base": 0.5, "ends": 1})
 
 
@@ -84,12 +99,21 @@ def test_surfaces_that_touch_without_sharing_nodes_are_refused(tmp_path):
 @pytest.fixture(scope="module")
 def samples(tmp_path_factory):
     path = tmp_path_factory.mktemp("msh") / "m.msh"
-    forms = [(write_column(path, 0, version, binary, size=0.5), path.read_bytes()) for version in (2.2, 4.1) for binary in (0, 1)]
+    forms = [
+        (write_column(path, 0, version, binary, size=0.5), path.read_bytes())
+        for version in (2.2, 4.1)
+        for binary in (0, 1)
+    ]
     return path, column(forms[0][0]), [content for _, content in forms]
 
 
 @settings(max_examples=300, derandomize=True, deadline=None, database=None)
-@given(st.integers(0, 3), st.integers(0, 9999), st.integers(0, 12), st.sampled_from([b"", b"0", b"7", b"-1", b"nan", b"\n", b"\xff", b"99999"]))
+@given(
+    st.integers(0, 3),
+    st.integers(0, 9999),
+    st.integers(0, 12),
+    st.sampled_from([b"", b"0", b"7", b"-1", b"nan", b"\n", b"\xff", b"99999"]),
+)
 def test_damaged_meshes_load_or_are_refused(samples, form, place, cut, junk):
     path, case, contents = samples
     start = place % len(contents[form])

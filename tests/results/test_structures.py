@@ -2,7 +2,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from small_cases import CONCRETE, QUICK, SILT, case_file, codes, command
+from small_cases import CONCRETE, QUICK, SILT, case_file, codes, command, final
 
 from fem_heave import open_results
 from fem_heave.analysis.in_memory import solve
@@ -86,6 +86,13 @@ def test_a_new_face_takes_its_boundary_condition():
     chilled = {'boundaries."bore.face"': {"temperature": -20}, "regions": [BORE], "analysis.method": "thermal"}
     steps = solve(column(QUARTER | chilled)).steps
     assert steps["frozen_area_m2"][steps["time_d"] <= 5].max() == 0 and steps["frozen_area_m2"][-1] > 1
+
+
+def test_a_face_counts_its_movement_from_when_it_was_dug():
+    pit = {"name": "pit", "rectangle": {"x": [0, 0.5], "y": [-0.2, 0]}, "excavate": "19 d"}
+    dug = final({"regions": [pit], "probes": [{"name": "floor", "at": [0.25, -0.2]}]})
+    # The column below swells back elastically, on top of far more heave from before.
+    assert dug["floor.uy_mm"] - dug["pit.face.heave_mean_mm"] > 100
 
 
 def test_collapse_says_where_and_when_and_keeps_the_results(tmp_path):
