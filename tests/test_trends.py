@@ -68,7 +68,7 @@ def test_simulated_heave_tests_give_back_their_constants(tmp_path):
     assert [fitted[name] for name in ("xi0", "sigma0_kPa", "u0_m_per_h")] == pytest.approx([0.012, 2.5, 0.2], rel=0.05)
 
 
-@pytest.mark.parametrize("seed", [*range(12), 27, 55, 195, 198, 199])
+@pytest.mark.parametrize("seed", [*range(12), 27, 55, 195, 198, 199, 274, 282])
 def test_a_sample_of_random_sites(seed):
     end, why = outcome(seed)
     assert end != "FAILED", why

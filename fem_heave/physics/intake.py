@@ -66,7 +66,9 @@ class Demand:
 
         near, far = tried, wanted(tried)
         direction = np.sign(far - near)
-        for _ in range(22):
+        # Enough halvings to settle the stress to a pascal, however steeply it answers the opening.
+        span = np.nan_to_num(stiffness * np.abs(far - near)).max()
+        for _ in range(int(np.clip(np.log2(span + 1), 16, 50))):
             middle = (near + far) / 2
             short = direction * (wanted(middle) - middle) > 0
             near, far = np.where(short, middle, near), np.where(short, far, middle)

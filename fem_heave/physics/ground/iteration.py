@@ -1,6 +1,6 @@
 """Solves a step: demand and supply of water agree, the ground is in equilibrium, and no core is in tension."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -15,7 +15,8 @@ from fem_heave.physics.ground.step import HeaveStep, Openings, Solution
 # Where the stress on the front sits at a limit of the law, short waves of the opening barely change it and settle
 # slowly. The tolerance therefore widens over these iterations, to what is still below the stress's own scatter.
 _TOLERANCE = ([12, 60], [0.004, 0.04])
-_MOST_ITERATIONS = 200
+_TIGHT_TOLERANCE = 0.25
+_MOST_ITERATIONS, _PATIENCE = 300, 6
 # Stresses on the front are settled to a share of their mean, or of this if that is more.
 _SMALL_STRESS = 1e4
 
@@ -58,6 +59,7 @@ class _Iteration:
 
     def __init__(self, step: HeaveStep) -> None:
         self._step, self._cracks = step, Cracks(step)
+        self._caution = 1.0  # multiplies the estimate of the ground's response
         self._levels = Levels(step) if step.pores.core_count and not step.ground.coupled else None
 
     def run(self) -> Solution:
@@ -77,6 +79,7 @@ class _Iteration:
         moves, pressure = guess.moves + further, pressure + rise
         response = step.skeleton.respond(moves, pressure, loads, elastic)
         trial = step.trial(guess.openings, response, pressure)
+        trial = replace(trial, stiffness=self._caution * trial.stiffness, resistance=self._caution * trial.resistance)
         if self._levels:
             trial, pressure = self._levels.settle(trial, pressure)
         wanted = Openings(*step.demand.balance(trial), self._cracks.wanted(self._elastic, guess.openings, response))
@@ -97,7 +100,9 @@ class _Iteration:
         return np.concatenate([along, 2 * along, self._cracks.stiffness / stress * np.sqrt(volumes / volumes.sum())])
 
     def _settle_elastic(self, guess: _Guess) -> Solution:
+        """Mixing can stall or stray where a law jumps. It then starts again from the best guess, with plain steps."""
         anderson, scales = Anderson(15), np.zeros(0)
+        best, least, since_best, plain = guess, np.inf, 0, 0
         for iteration in range(_MOST_ITERATIONS):
             solution, wanted = self._sweep(self._elastic, guess, elastic=True)
             fresh = self._scales(solution, wanted)
@@ -105,13 +110,23 @@ class _Iteration:
                 break
             if error < np.interp(iteration, *_TOLERANCE):
                 return solution
-            if not len(scales) or not np.allclose(scales, fresh, rtol=2.0, atol=0):
+            # In very tight soil, a change of the opening far too small to matter still moves the suction.
+            still = np.linalg.norm(wanted.total - guess.openings.total) <= 1e-4 * np.linalg.norm(wanted.total)
+            if still and iteration > _TOLERANCE[0][-1] and error < _TIGHT_TOLERANCE:
+                return solution
+            guess, since_best, plain = _Guess(solution.moves, solution.pressure, wanted), since_best + 1, plain - 1
+            if error < 0.95 * least:
+                best, least, since_best = guess, float(error), 0
+            if since_best > _PATIENCE:
+                guess, least, since_best, plain = best, np.inf, 0, _PATIENCE
+                self._caution = min(1.5 * self._caution, 3)
+            if plain >= 0 or not len(scales) or not np.allclose(scales, fresh, rtol=2.0, atol=0):
                 scales = fresh
                 anderson.restart()
-            guess = _Guess(solution.moves, solution.pressure, wanted)
-            guess = guess.like(anderson.mix(guess.flat(), self._misfit(solution, wanted, scales)))
-            # Mixing knows nothing of the laws' limits, and would close the front further than any law can.
-            np.maximum(guess.openings.total, wanted.total.clip(max=0), out=guess.openings.total)
+            if plain < 0:
+                guess = guess.like(anderson.mix(guess.flat(), self._misfit(solution, wanted, scales)))
+                # No law closes the front further than this.
+                np.maximum(guess.openings.total, wanted.total.clip(max=0), out=guess.openings.total)
         raise StepFailure("heave and stress did not agree. Check the heave constants against the stress there.")
 
     def _settle_yielding(self, guess: _Guess) -> Solution:

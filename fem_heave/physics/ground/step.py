@@ -134,12 +134,13 @@ class HeaveStep:
         return self.front.normal_part(total_stress.mean(axis=1)), -self._on_nodes(pressure)
 
     def first_guess(self) -> Openings:
+        """As the nearest part of the front was in the last step, but with no more water than this soil can pass."""
         xi, stress, suction, _ = self.state.last_front[self.front.elements].T
-        known = ~np.isnan(xi)
-        stress = np.where(known, stress, self._in_situ + sum(self._before))
-        trial = Trial(
-            np.nan_to_num(xi) * self.advance, stress, np.nan_to_num(suction), self._stiffness, self._resistance
-        )
+        pore, suction = self.demand.pore_opening, np.nan_to_num(suction)
+        stress = np.where(np.isnan(xi), self._in_situ + sum(self._before), stress)
+        most = 5 * (np.abs(suction) + np.abs(stress)) / self._resistance
+        opening = pore + np.clip(np.nan_to_num(xi) * self.advance - pore, -most, most)
+        trial = Trial(opening, stress, suction, self._stiffness, self._resistance)
         return Openings(*self.demand.balance(trial), np.zeros(self.pores.core_count))
 
     def intake(self, opening: Array) -> Array:
