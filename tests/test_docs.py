@@ -25,7 +25,7 @@ def runs_something(page):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("page", filter(runs_something, PAGES), ids=lambda page: page.name)
+@pytest.mark.parametrize("page", list(filter(runs_something, PAGES)), ids=lambda page: page.name)
 def test_commands_run(page, tmp_path):
     for file, language, text in BLOCK.findall(page.read_text(encoding="utf-8")):
         if file:
