@@ -16,6 +16,8 @@ from fem_heave.case.site import Boundary, Initial, Layer, Probe, Region, Section
 from fem_heave.errors import InputError
 
 FORMAT = 1
+# Where each side is in bounds of the form [[least x, least y], [greatest x, greatest y]].
+SIDE_PLACES = {"left": (0, 0), "right": (1, 0), "bottom": (0, 1), "top": (1, 1)}
 SIDES = ("top", "bottom", "left", "right")
 _FEW = Field(max_length=MOST_ENTRIES)
 

@@ -8,6 +8,7 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import reverse_cuthill_mckee
 
 from fem_heave.arrays import Array, Index, Mask
+from fem_heave.case.schema import SIDE_PLACES
 from fem_heave.fem.grid import SIDE_ENDS, Grid, signed_areas
 from fem_heave.fem.quadratic import Quadratic
 
@@ -38,7 +39,7 @@ class Mesh:
 
     def on_side(self, side: str, edges: Index) -> Mask:
         """Which edges lie on that side of the bounding box."""
-        end, axis = {"left": (0, 0), "right": (1, 0), "bottom": (0, 1), "top": (1, 1)}[side]
+        end, axis = SIDE_PLACES[side]
         distance = np.abs(self.grid.points[self.grid.edges[edges], axis] - self.bounds[end, axis])
         return np.asarray((distance <= 1e-7 * np.ptp(self.bounds, axis=0).max()).all(axis=1))
 

@@ -7,11 +7,11 @@ import numpy as np
 from scipy.spatial import ConvexHull, QhullError
 
 from fem_heave.arrays import Array
+from fem_heave.case.schema import SIDE_PLACES
 from fem_heave.estimates.cavity import Ground, cavity_pressure
 from fem_heave.report.frozen_zone import FrozenZone, dug_by
 from fem_heave.report.run import Run, on_day
 
-_MIRRORS = {"left": (0, 0), "right": (1, 0), "bottom": (0, 1), "top": (1, 1)}
 _OPPOSITE = (("left", "right"), ("bottom", "top"))
 # Of the longer side of the zone to the shorter, and of the depth of its axis to its radius.
 _LONGEST, _SHALLOWEST = 1.5, 2.0
@@ -71,7 +71,7 @@ def _whole_front(run: Run, zone: FrozenZone, output: int) -> Array:
     front = on_day(run.results.front, run.days[output])
     points = np.column_stack([front["x_m"], front["y_m"]])
     for side in zone.sides:
-        end, axis = _MIRRORS[side]
+        end, axis = SIDE_PLACES[side]
         image = points.copy()
         image[:, axis] = 2 * run.summary["mesh"]["bounds"][end][axis] - image[:, axis]
         points = np.vstack([points, image])

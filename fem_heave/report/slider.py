@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fem_heave.arrays import Array
-from fem_heave.case.schema import SIDES
+from fem_heave.case.schema import SIDE_PLACES, SIDES
 from fem_heave.fem.grid import Grid
 from fem_heave.report.blocks import Block, Heading, Key, Picture, Pictures
 from fem_heave.report.charts import WIDTH, fixed_figure
@@ -19,7 +19,6 @@ from fem_heave.report.window import show_window
 from fem_heave.report.words import Words, number
 
 _MOST_FRAMES = 31
-_SIDE_PLACES = {"top": (1, 1), "bottom": (0, 1), "left": (0, 0), "right": (1, 0)}
 
 
 @dataclass(frozen=True)
@@ -83,7 +82,7 @@ def _model(run: Run, outputs: list[Fields]) -> Model:
     outer = grid.points[grid.faces_between(np.ones(len(grid.triangles), bool)).nodes]
     bounds, lines = np.array(run.summary["mesh"]["bounds"]), {}
     for side in (side for side in SIDES if side in edges):
-        end, axis = _SIDE_PLACES[side]
+        end, axis = SIDE_PLACES[side]
         lines[side] = outer[(np.abs(outer[..., axis] - bounds[end, axis]) < 1e-7 * np.ptp(bounds)).all(axis=1)]
     zone = (swept >= max(swept.max() / 2, 1e-3)) & np.isin(first["material"], list(run.case.soils))
     return Model(run.case, grid, first["material"], zone, run.summary["frozen_extent"], edges, lines)

@@ -6,6 +6,7 @@ from scipy.spatial import KDTree
 from scipy.spatial.distance import cdist
 
 from fem_heave.arrays import Array, Index
+from fem_heave.case.schema import SIDE_PLACES
 from fem_heave.fem.grid import connected
 from fem_heave.mesh.stage import Stage
 from fem_heave.results.snapshot import Moment, Points
@@ -14,7 +15,6 @@ from fem_heave.results.snapshot import Moment, Points
 _WIDEST_ROW = 5.0
 # In spacings: where a smeared wall is sampled, and its thickness when columns that are slightly oval touch.
 _ACROSS, _TOUCHING = (np.arange(40) - 19.5) / 20, 0.72
-_MIRRORS = {"left": (0, 0), "right": (1, 0), "bottom": (0, 1), "top": (1, 1)}
 
 
 class SmearedClosure:
@@ -78,7 +78,7 @@ class Closure:
     def _images(self, centres: Array) -> Array:
         images = [np.empty((0, 2))]
         for side in self._stage.case.symmetry_sides:
-            end, axis = _MIRRORS[side]
+            end, axis = SIDE_PLACES[side]
             if not (self._stage.grid.axisymmetric and side == "left"):
                 images.append(centres.copy())
                 images[-1][:, axis] = 2 * self._stage.mesh.bounds[end, axis] - centres[:, axis]

@@ -5,19 +5,17 @@ from typing import Any
 import numpy as np
 
 from fem_heave.case import Case
-
-# For each side, its end of the domain and its axis.
-_PLACES = {"left": (0, 0), "right": (1, 0), "bottom": (0, 1), "top": (1, 1)}
+from fem_heave.case.schema import SIDE_PLACES
 
 
 def far_sides(case: Case) -> list[str]:
     """Those that only stand for ground going on and on. Moving any other would make a different problem."""
-    return [side for side in _PLACES if case.domain and _is_far(case, side)]
+    return [side for side in SIDE_PLACES if case.domain and _is_far(case, side)]
 
 
 def _is_far(case: Case, side: str) -> bool:
     assert case.domain
-    edge, (end, axis) = case.boundary(side), _PLACES[side]
+    edge, (end, axis) = case.boundary(side), SIDE_PLACES[side]
     if side in case.symmetry_sides or edge.head is not None or edge.heat_flux or edge.support == "free":
         return False
     # The top is the ground's surface, unless the section is a plan; an inner radius is a real face.
@@ -41,7 +39,7 @@ def widened(case: Case, factor: float) -> dict[str, Any]:
     points = np.vstack(cold or [bounds]).clip(*bounds)
     middle = (points.min(axis=0) + points.max(axis=0)) / 2
     for side in far_sides(case):
-        end, axis = _PLACES[side]
+        end, axis = SIDE_PLACES[side]
         bounds[end, axis] = round(middle[axis] + factor * (bounds[end, axis] - middle[axis]), 6)
     overrides: dict[str, Any] = {"domain.x": bounds[:, 0].tolist(), "domain.y": bounds[:, 1].tolist()}
     if case.layers[-1].bottom is not None:
