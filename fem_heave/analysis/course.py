@@ -81,6 +81,12 @@ class Course:
         return sum(step.travel.rows for step in self.steps)
 
     @property
+    def rows_frozen(self) -> float:
+        """Without the share that thawed."""
+        swept = self.frozen[-1] + self.thawed[-1]
+        return float(self.rows * self.frozen[-1] / swept) if swept else 0.0
+
+    @property
     def middle(self) -> HeatStep:
         """The step after which the front is nearest to halfway."""
         progress = np.array([self.progress(step.time) for step in self.steps])

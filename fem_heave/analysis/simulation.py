@@ -41,8 +41,10 @@ _UNDRAINED_SHARE = 0.1
 # A step that fails is cut to this share of its length, so many times at most.
 _SHORTENING = 0.3
 _MOST_FAILURES = 4
+# The shorter try is dropped for the longer one if it misses the tolerances by so many times more.
+_FAR_WORSE = 3
 # Heat and ground are solved again, so many times at most, if the intake's latent heat was out by
-# more than this share of all that the front released in this many rows or more.
+# more than this share of all that the front released in freezing this many rows or more.
 _MOST_INTAKE_TRIES = 4
 _INTAKE_HEAT_TOLERANCE = 0.25
 _LEAST_ROWS = 0.1
@@ -82,6 +84,11 @@ class Step:
     heave: HeaveStep | None = None
     solution: Solution | None = None
     mechanisms: list[Mechanism] = field(default_factory=list)
+
+    @property
+    def excess(self) -> float:
+        """The worst residual, as a multiple of its tolerance."""
+        return self.solution.residual.excess if self.solution else 0.0
 
     @property
     def missed_tolerances(self) -> bool:
@@ -166,11 +173,12 @@ class Simulation:
         limit = allowed = self._allowed_step(state)
         # Shortening seldom helps twice, so a run of hard steps is not made to pay for it each time.
         may_miss = state.pace.missed_tolerances
+        longer: tuple[State, Step] | None = None  # the try that missed
         failures = 0
         while True:
             latest = min(toward(state.time, self.clock.next_ground_stop(state.time), limit), until)
             try:
-                after, step = self._try(state, latest)
+                after, step = self._try(state, latest, may_miss)
             except Collapse as collapse:
                 # A long step takes a thaw's pore pressure all at once. Digging is sudden anyway.
                 if self.clock.is_event(state.time) or limit <= self._first_step:
@@ -187,9 +195,13 @@ class Simulation:
                     tried if state.ground else min(tried, self.clock.heat_step(state.time))
                 )
                 continue
-            if may_miss or not step.missed_tolerances:
-                return replace(after, pace=self._pace_after(state, step, allowed)), step
-            limit, may_miss = _SHORTENING * (after.time - state.time), True
+            if step.missed_tolerances and not may_miss:
+                longer = after, step
+                limit, may_miss = _SHORTENING * (after.time - state.time), True
+                continue
+            if longer and step.excess > _FAR_WORSE * longer[1].excess:
+                after, step = longer
+            return replace(after, pace=self._pace_after(state, step, allowed)), step
 
     def _staged(self, state: State) -> State:
         begun = [each.time <= state.time + self.clock.instant for each in self.stages]
@@ -244,7 +256,7 @@ class Simulation:
             missed_tolerances=step.missed_tolerances,
         )
 
-    def _try(self, state: State, latest: float) -> tuple[State, Step]:
+    def _try(self, state: State, latest: float, may_miss: bool) -> tuple[State, Step]:
         """The heat is told what intake to expect. If the ground takes much else, both go again."""
         heat, ground = self.models(state.stage)
         if not ground or not state.ground:
@@ -261,7 +273,7 @@ class Simulation:
                 freezing = _freezing(heat, state.heat, course)
                 heave = HeaveStep(ground, state.ground, freezing, self._unreleased(course))
             with self.stopwatch("ground"):
-                solution = solve_step(heave)
+                solution = solve_step(heave, may_miss)
                 moved = commit(heave, solution.trial)
             if not self._has_intake_heat:
                 break
@@ -271,7 +283,7 @@ class Simulation:
             # A course that ends early has released only part of what was deferred.
             left = deferred_heat - intake.unreleased_rate * heave.duration
             moved = replace(moved, deferred=replace(moved.deferred, latent_heat=unexpected + left))
-            if _was_expected(heave, unexpected, expected) or course.rows < _LEAST_ROWS:
+            if _was_expected(heave, unexpected, expected) or course.rows_frozen < _LEAST_ROWS:
                 break
             # Its intake is then too uncertain to steer by. The heat that is left is released later.
             if not solution.residual.is_within_tolerance:

@@ -1,7 +1,7 @@
 """The ground's solver: what it accepts, what it reports, and when it gives up."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from textwrap import dedent
 
 import numpy as np
@@ -10,10 +10,13 @@ from scipy.sparse import csc_array
 from small_cases import CASES, QUICK, RING, SILT, codes
 
 from fem_heave import SolverError
+from fem_heave.analysis import simulation
 from fem_heave.analysis.in_memory import solve
+from fem_heave.analysis.meshing import build_mesh
 from fem_heave.case.phases import Phase
 from fem_heave.fem.solver import Factors, Pattern, SingularError
 from fem_heave.physics.ground import iteration, model
+from fem_heave.physics.ground.residual import Residual
 from fem_heave.soil.linear_table import LinearTable
 from fem_heave.soil.models.elastic import Elastic
 from fem_heave.soil.models.interface import Moduli, StressUpdate
@@ -78,10 +81,42 @@ def test_a_step_that_misses_its_tolerances_is_shortened_and_then_reported(monkey
     case = column(RING | WEIGHT | SAND | {"mesh.size": 0.3, "analysis.duration": "2 d"})
     usual = solve(case)
     monkeypatch.setattr(iteration, "_MOST_ITERATIONS", 1)
+    monkeypatch.setattr(iteration, "_MOST_WHILE_CLOSING_IN", 1)
     hurried = solve(case)
     (warning,) = (each for each in hurried.summary.warnings if each.code == "not_converged")
     assert warning.values["movement"] > 0.003
     assert hurried.steps["time_d"][1] < usual.steps["time_d"][1] / 2
+
+
+def first_step_with_errors(monkeypatch, *forces):
+    """The first step of a column, if its tries end with these errors of force. And their lengths."""
+    solve_step, lengths = simulation.solve_step, []
+
+    def missing(step, may_miss):
+        lengths.append(step.duration)
+        residual = Residual(force=forces[len(lengths) - 1], water=0, movement=0)
+        return replace(solve_step(step), residual=residual)
+
+    monkeypatch.setattr(simulation, "solve_step", missing)
+    case = column(QUICK)
+    run = simulation.Simulation(case, build_mesh(case))
+    after, _ = run.advance(run.initial_state())
+    return after.time, lengths
+
+
+@pytest.mark.parametrize(("forces", "kept"), [((0.02, 0.2), 0), ((0.02, 0.03), 1)])
+def test_a_shorter_try_that_misses_is_kept_unless_it_is_far_worse(monkeypatch, forces, kept):
+    time, lengths = first_step_with_errors(monkeypatch, *forces)
+    assert lengths[1] < lengths[0] / 2
+    assert time == lengths[kept]
+
+
+def test_a_step_that_is_closing_in_is_not_thrown_away(monkeypatch):
+    case = column(RING | WEIGHT | SAND | {"mesh.size": 0.3, "analysis.duration": "2 d"})
+    usual = solve(case)
+    monkeypatch.setattr(iteration, "_MOST_ITERATIONS", 3)
+    monkeypatch.setattr(iteration, "_NEAR_EXCESS", np.inf)
+    assert list(solve(case).steps["time_d"]) == list(usual.steps["time_d"])
 
 
 def test_the_manuals_soil_model_runs_as_it_stands(monkeypatch):

@@ -13,13 +13,17 @@ MODULUS, POISSON, COHESION, FRICTION, CELL = 20e6, 0.3, 30e3, 25, 200e3
 PASSIVE = np.tan(np.radians(45 + FRICTION / 2)) ** 2
 
 
-def strained(*strains, cohesion=COHESION, dilation=0, in_section_only=False):
-    """From the cell pressure, one step for each strain. Compression is positive."""
+def specimen(cohesion=COHESION, dilation=0, in_section_only=False):
     modulus, cohesion, tension = map(LinearTable.constant, (MODULUS, cohesion, 0))
     model = MohrCoulomb(
         Elastic(modulus, POISSON), cohesion, FRICTION, dilation, tension, in_section_only
     )
-    point = SoilPoint(model, vertical=CELL)
+    return SoilPoint(model, vertical=CELL)
+
+
+def strained(*strains, **options):
+    """From the cell pressure, one step for each strain. Compression is positive."""
+    point = specimen(**options)
     for strain in strains:
         update = point.strain(strain)
     return update
@@ -65,6 +69,19 @@ def test_the_stress_out_of_the_section_can_be_left_out_of_yield():
     least, most, out_of_section, _ = update.stress[0]
     assert most == pytest.approx(PASSIVE * least + 2 * COHESION * PASSIVE**0.5)
     assert out_of_section > most
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_the_strain_found_in_plane_stress_gives_the_same_stress_back(seed):
+    earlier, strain = np.random.default_rng(seed).normal(0, 0.02, (2, 4))
+    point = specimen(dilation=[0, 10][seed % 2], in_section_only=True)
+    point.strain(earlier)
+    strains, wanted = np.array([strain]), np.array([0.8 * CELL])
+    update = point.model.in_plane_stress(point.state, strains, wanted)
+    again = point.tried(strains[0])
+    assert again.stress[:, 2] == pytest.approx(wanted)
+    assert again.stress == pytest.approx(update.stress, abs=1e-3)
+    assert again.history == pytest.approx(update.history, abs=1e-12)
 
 
 @pytest.mark.parametrize("seed", range(30))

@@ -177,11 +177,11 @@ def test_the_stored_case_stands_alone(tmp_path):
 def test_a_failed_step_is_retried_shorter(tmp_path, monkeypatch, whole):
     solve_step, failed = simulation.solve_step, []
 
-    def fail_on_long_steps(step):
+    def fail_on_long_steps(step, may_miss):
         if step.freezing.start > 5e5 and len(failed) < 2:
             failed.append(step.duration)
             raise StepFailure("on purpose")
-        return solve_step(step)
+        return solve_step(step, may_miss)
 
     monkeypatch.setattr(simulation, "solve_step", fail_on_long_steps)
     results = run(case_file(tmp_path, SITE), tmp_path / "out", report=False)

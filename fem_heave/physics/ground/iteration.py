@@ -34,6 +34,11 @@ from fem_heave.soil.models.interface import Moduli
 _MOST_ITERATIONS, _MOST_WHILE_GIVING_WAY = 80, 400
 # A collapse gathers speed. Ground that slows is only closing its cracks, and gets more again.
 _MOST_WHILE_SLOWING = 1200
+# A step within this multiple of its tolerances goes on while it gains, if it would else be tried
+# again shorter. Three short steps would each take nearly as many iterations as it has had.
+_NEAR_EXCESS, _MOST_WHILE_CLOSING_IN = 5.0, 200
+# The residual swings as cracks open and shut. It gains if its least is among so many last trials.
+_GAINING_TRIALS = 25
 # A step that misses its tolerances gives the best of its last few trials.
 _LAST_TRIALS = 10
 # With forces further out than this share, it is no answer at all.
@@ -62,13 +67,17 @@ class Solution:
     residual: Residual
 
 
-def solve_step(step: HeaveStep) -> Solution:
-    """The residual says whether the solution met the tolerances."""
-    return _Iteration(step).run()
+def solve_step(step: HeaveStep, may_miss: bool = True) -> Solution:
+    """The residual says whether the solution met the tolerances.
+
+    Without `may_miss`, the caller has no use for one that does not, so it is worth more work.
+    """
+    return _Iteration(step, may_miss).run()
 
 
 class _Iteration:
-    def __init__(self, step: HeaveStep) -> None:
+    def __init__(self, step: HeaveStep, may_miss: bool) -> None:
+        self._may_miss = may_miss
         self._step, self._equations = step, step.equations
         self._unmoved = self._before_any_movement()
         self._equations.soil.linearised = self._first_moduli()
@@ -79,6 +88,7 @@ class _Iteration:
         self._momentum, self._anderson = Momentum(), Anderson(_ANDERSON_DEPTH)
         self._mixing_scales: Scales | None = None
         self._excesses: list[float] = []  # of the residuals, since the matrix was last built
+        self._all_excesses: list[float] = []
         self._last_tangent: Moduli | None = None
         self._is_stepping_back = False
         self._work_of_loads: list[float] = []  # over each iteration's movement
@@ -117,7 +127,8 @@ class _Iteration:
             is_early = iteration <= _MOST_ITERATIONS - _LAST_TRIALS or giving_way
             if best is None or is_early or solution.residual.excess < best.residual.excess:
                 best = solution
-            if iteration >= _MOST_ITERATIONS and not giving_way:
+            self._all_excesses.append(solution.residual.excess)
+            if iteration >= _MOST_ITERATIONS and not giving_way and not self._is_closing_in():
                 if best.residual.force > _MOST_FORCE_ACCEPTED:
                     raise self._imbalance(best.trial)
                 return best
@@ -244,6 +255,12 @@ class _Iteration:
         self._work_of_loads.append(work_of_loads)
         unresisted = np.vdot(trial.response.forces, last_move)
         return bool(_UNRESISTED_SHARE * work_of_loads < unresisted <= work_of_loads)
+
+    def _is_closing_in(self) -> bool:
+        excesses = self._all_excesses
+        if self._may_miss or len(excesses) > _MOST_WHILE_CLOSING_IN:
+            return False
+        return min(excesses[-_GAINING_TRIALS:]) == min(excesses) < _NEAR_EXCESS
 
     def _is_slowing(self) -> bool:
         """Since halfway through its movement."""

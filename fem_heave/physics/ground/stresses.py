@@ -1,6 +1,7 @@
 """The stress in every element over one step, each by its own soil model."""
 
 from dataclasses import dataclass, replace
+from functools import reduce
 
 import numpy as np
 
@@ -11,7 +12,13 @@ from fem_heave.physics.ground.model import Ground
 from fem_heave.physics.ground.state import Skeleton
 from fem_heave.physics.tensors import IDENTITY
 from fem_heave.soil.models.elastic import elastic_trial
-from fem_heave.soil.models.interface import Moduli, SoilModel, SoilState, StressUpdate
+from fem_heave.soil.models.interface import (
+    Moduli,
+    SoilModel,
+    SoilState,
+    SolvesPlaneStress,
+    StressUpdate,
+)
 
 # In plane stress, the total stress out of the section is found to within this, in Pa, and this
 # share of the point's stresses; by no more than so many secant steps.
@@ -138,6 +145,8 @@ class SoilResponse:
     def _in_plane_stress(self, body: _Body, strain: Array, pore_load: Array) -> StressUpdate:
         """Sets the zz `strain` at which the total stress out of the section does not change."""
         wanted = body.in_situ[:, 2] - pore_load
+        if isinstance(body.model, SolvesPlaneStress):
+            return body.model.in_plane_stress(body.start, strain, wanted)
         bulk, shear = (each[body.elements].ravel() for each in self.elastic)
         oedometric = bulk + 4 / 3 * shear
         from_section = (bulk - 2 / 3 * shear) * (strain[:, 0] + strain[:, 1])
@@ -148,7 +157,7 @@ class SoilResponse:
             return update
 
         # That holds unless the soil creeps or yields.
-        scale = np.abs(update.stress).max(axis=1)
+        scale = reduce(np.maximum, np.abs(update.stress).T)  # `max` is slow along a short axis
         allowed = _OUT_OF_SECTION_TOLERANCE + _OUT_OF_SECTION_SHARE * scale
         slope = bulk + 4 / 3 * (update.tangent.shear if update.tangent else shear)
         search = Secant(strain[:, 2], slope, (_LEAST_SLOPE * oedometric, oedometric))

@@ -6,7 +6,7 @@ in-situ stress: effective in unfrozen soil, and total in frozen soil.
 """
 
 from dataclasses import dataclass
-from typing import NamedTuple, Protocol
+from typing import NamedTuple, Protocol, runtime_checkable
 
 from fem_heave.arrays import Array, Index
 
@@ -80,3 +80,11 @@ class SoilModel(Protocol):
 class CanCreep(SoilModel, Protocol):
     def with_creep(self, state: SoilState, strain: Array, compliance: Array) -> StressUpdate:
         """As `update`, if each point also creeps by `compliance`·s/2, for the final deviator s."""
+
+
+@runtime_checkable
+class SolvesPlaneStress(Protocol):
+    """Any other model is put into plane stress by a search for its strain out of the section."""
+
+    def in_plane_stress(self, state: SoilState, strain: Array, zz_stress: Array) -> StressUpdate:
+        """As `update`, but it sets the zz of `strain`, to that which ends at `zz_stress`."""

@@ -18,7 +18,7 @@ import numpy as np
 from fem_heave.arrays import Array, Index
 from fem_heave.fem.jit import kernel
 from fem_heave.soil.linear_table import LinearTable
-from fem_heave.soil.models.elastic import Elastic
+from fem_heave.soil.models.elastic import Elastic, elastic_trial
 from fem_heave.soil.models.interface import INTACT, SHEAR, TENSION, Moduli, SoilState, StressUpdate
 
 # Planes 0 to 2 are of shear, and the rest of tension. Planes 0 and 3 are always the first to yield.
@@ -64,6 +64,27 @@ class MohrCoulomb:
 
     def update(self, state: SoilState, strain: Array, duration: float) -> StressUpdate:
         return self._returned(state, self.elastic.update(state, strain - state.history, duration))
+
+    def in_plane_stress(self, state: SoilState, strain: Array, zz_stress: Array) -> StressUpdate:
+        """No plastic strain leaves the section, so the return is the usual one with a lower λ."""
+        assert self.in_section_only
+        moduli = self.elastic_moduli(state)
+        lam, shear = moduli.lam, moduli.shear
+        zz_rise = zz_stress - state.stress[:, 2]
+        closed = strain - state.history
+        closed[:, 2] = (zz_rise - lam * (closed[:, 0] + closed[:, 1])) / (lam + 2 * shear)
+        trial = elastic_trial(state.stress, closed, *moduli)
+
+        condensed_bulk = 2 * lam * shear / (lam + 2 * shear) + 2 / 3 * shear
+        strengths = self._strengths(state.temperature)
+        stress, crack, yielded = _return_all(
+            trial, condensed_bulk, shear, *strengths, *self._planes, self.in_section_only
+        )
+        stress[:, 2] = zz_stress
+        # Poisson's effect of the stress that yield took off: ν/E = λ/(6·G·K).
+        relief = trial[:, 0] + trial[:, 1] - stress[:, 0] - stress[:, 1]
+        strain[:, 2] = closed[:, 2] + lam / (6 * shear * moduli.bulk) * relief
+        return StressUpdate(stress, crack, yielded)
 
     def with_creep(self, state: SoilState, strain: Array, compliance: Array) -> StressUpdate:
         trial = self.elastic.with_creep(state, strain - state.history, compliance)
@@ -207,6 +228,7 @@ def _return_all(
             for flow in range(6):
                 overlaps[plane, flow] += normals[plane, rank] * flows[flow, rank]
 
+    ratio = np.nan
     for point in range(count):
         centre = (trial[point, 0] + trial[point, 1]) / 2
         half_difference = (trial[point, 0] - trial[point, 1]) / 2
@@ -230,12 +252,12 @@ def _return_all(
                 excess[plane] += normals[plane, rank] * principal[rank]
 
         # The fall of each plane's excess for a unit of each flow, with λ/2G as the ratio.
-        ratio = bulk[point] / (2 * shear[point]) - 1 / 3
-        for plane in range(6):
-            for flow in range(6):
-                hardness[plane, flow] = (
-                    ratio * pressures[plane] * volumes[flow] + overlaps[plane, flow]
-                )
+        last_ratio, ratio = ratio, bulk[point] / (2 * shear[point]) - 1 / 3
+        if ratio != last_ratio:
+            for plane in range(6):
+                for flow in range(6):
+                    by_volume = ratio * pressures[plane] * volumes[flow]
+                    hardness[plane, flow] = by_volume + overlaps[plane, flow]
 
         chosen = _admissible_set(hardness, excess, sets, slack)
         planes = sets[chosen, 0], sets[chosen, 1], sets[chosen, 2]
