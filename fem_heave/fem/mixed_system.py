@@ -32,7 +32,6 @@ class Medium:
     shear: Array
     porous: Mask  # for each element
     pressure_blocks: Array  # P of each element, (elements, 3, 3)
-    springs: Array  # k of each spring
 
 
 class MixedSystem:
@@ -99,16 +98,23 @@ class MixedSystem:
     def at_unknowns(self, at_nodes: Array) -> Array:
         return np.repeat(at_nodes, np.diff(self._first))
 
-    def factorise(self, medium: Medium, basis: Array, pressure_free: Mask) -> MixedSolve:
-        """`basis` has each node's two directions. Held directions and pressures come out as zero."""
+    def assemble(self, medium: Medium, basis: Array, pressure_free: Mask) -> Array:
+        """The matrix's values, without the springs. `basis` has each node's two directions."""
         quadratic, pattern, first = self._quadratic, self._pattern, self._first
-        values = _assemble(
+        return _assemble(
             quadratic.cells, quadratic.derivatives, GAUSS, self._plane_stress,
             medium.weights, medium.lam, medium.shear, medium.porous, medium.pressure_blocks,
             basis, pressure_free, first, pattern.starts, pattern.rows,
         )  # fmt: skip
-        if len(medium.springs):
-            self._add_springs(values, medium.springs, basis)
+
+    def factorise(
+        self, values: Array, springs: Array, basis: Array, pressure_free: Mask
+    ) -> MixedSolve:
+        """With the k of each spring. Held directions and pressures come out as zero."""
+        pattern, first = self._pattern, self._first
+        if len(springs):
+            values = values.copy()
+            self._add_springs(values, springs, basis)
         diagonal, pressures = pattern.starts, self._pressures
         held_nodes, held_directions = np.nonzero(~basis.any(axis=2) & (np.diff(first) > 0)[:, None])
         values[diagonal[first[held_nodes] + held_directions]] = 1.0
