@@ -118,7 +118,23 @@ class Front:
 
     @cached_property
     def near(self) -> Mask:
-        return self.distance <= _REACH
+        """Whether what freezes in each element is the front's doing."""
+        near = self.distance <= _REACH
+        behind = np.flatnonzero(near & self.frozen)
+        near[behind] = ~self._is_past_end(behind)
+        return near
+
+    def _is_past_end(self, elements: Index) -> Mask:
+        """Where a front has just met a structure or another front, the band ends in a tip.
+
+        Ground beyond the tip froze at a front that is gone. Its heave would drive the tip in as a wedge.
+        """
+        nearest = self._nearest[elements]
+        band, centroids = self.elements[nearest], self.grid.centroids
+        offset, normals = centroids[elements] - centroids[band], self.normals[nearest]
+        across = np.abs(np.einsum("ec,ec->e", offset, normals))
+        along = np.abs(offset[:, 0] * normals[:, 1] - offset[:, 1] * normals[:, 0])
+        return np.asarray(along > across + self.grid.sizes[band])
 
     def gather(self, amounts: Array) -> Array:
         """Amounts in the elements near the band, per unit of front area. Their sum is kept."""
