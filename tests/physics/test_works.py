@@ -70,6 +70,23 @@ def test_a_gap_carries_no_tension_and_closes_again():
     assert on_day(outcome, "under.syy_kPa", 4) == pytest.approx(STRESS / 1e3 + 50, rel=0.005)
 
 
+def test_a_gap_is_a_mean_over_the_pressure_length():
+    def gap(pressure_length):
+        """Under a slab that is lifted by one edge, so that the gap is a wedge."""
+        slab = SLAB | {"contact": {"friction_angle": 30}, "pressure_length": pressure_length}
+        overrides = {
+            "analysis.duration": "1 d",
+            "mesh.size": 0.05,
+            "domain": {"x": [-1, 1.5], "y": [-1, 0]},
+            "initial": {"temperature": 10, "effective_stress": "1 kPa"},
+            "structures": [slab | {"rectangle": {"x": [0, 0.5], "y": [-0.2, 0]}}],
+            "boundaries.edge": {"part_of": "top", "x": [0, 0.1], "pressure": "-3 kPa"},
+        }
+        return solve(column(UNFROZEN | overrides)).summary.final["slab.gap_max_mm"]
+
+    assert 0 < gap(0.5) < 0.7 * gap(0.05)
+
+
 def lining_under_load(**more):
     ring = {"center": [0, 0], "radius": 1.5, "thickness": 0.2}
     overrides = UNFROZEN | {

@@ -138,7 +138,9 @@ class StructureGauge:
             on_edges[contacts.edges] = values
             return on_edges[self._contact.faces.edges]
 
-        columns = {"gap_mm": 1e3 * on_faces(contacts.gap), "slip_mm": 1e3 * on_faces(contacts.slip)}
+        # At a corner it grows as the elements shrink, as the pressure does.
+        gap = self._average.of_normal(on_faces(contacts.gap))
+        columns = {"gap_mm": 1e3 * gap, "slip_mm": 1e3 * on_faces(contacts.slip)}
         figures = {
             "gap_max_mm": highest(columns["gap_mm"]),
             "slip_max_mm": highest(np.abs(columns["slip_mm"])),
