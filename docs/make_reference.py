@@ -6,6 +6,7 @@ from typing import get_args
 
 from fem_heave.case import limits
 from fem_heave.case.allowable import Allowable, EdgeAllowable, StrutAllowable, WallAllowable
+from fem_heave.case.boundaries import NFactors
 from fem_heave.case.data_file import DataFile
 from fem_heave.case.drawn import DrawingLayer
 from fem_heave.case.fields import Form, Table
@@ -15,7 +16,7 @@ from fem_heave.case.json_schema import FROM_INDEX
 from fem_heave.case.materials import CURVES, FreezingCurve, Soil, Solid
 from fem_heave.case.phases import Frozen, Unfrozen
 from fem_heave.case.schedule import ScheduleFile
-from fem_heave.case.schema import Case
+from fem_heave.case.schema import Case, Refinement
 from fem_heave.case.site import EffectiveStress
 from fem_heave.case.soil_laws import Creep, SekiguchiOhta
 from fem_heave.case.structures import Contact, Interface
@@ -142,7 +143,8 @@ def reference():
         ),
     ]
     inner = {
-        "boundaries": {"allowable": EdgeAllowable},
+        "boundaries": {"n_factors": NFactors, "allowable": EdgeAllowable},
+        "mesh": {"refine": Refinement},
         "initial": {"effective_stress": EffectiveStress},
         "structures": {"contact": Contact, "interface": Interface, "allowable": Allowable},
         "struts": {"allowable": StrutAllowable},

@@ -10,26 +10,44 @@ from fem_heave.case.fields import (
     Flag,
     Form,
     Length,
+    Ratio,
     Span,
     Stress,
     Table,
     Text,
     key,
     one_of,
+    within,
     words,
 )
-from fem_heave.case.schedule import HeatFluxSchedule, PressureSchedule, TemperatureSchedule
+from fem_heave.case.schedule import (
+    HeatFluxSchedule,
+    PressureSchedule,
+    Schedule,
+    TemperatureSchedule,
+)
 
 # A stretch that states one of a group's keys takes none of that group from its edge.
 _GROUPS = (
     ("temperature", "heat_flux"),
     ("temperature", "heat_flux", "film"),
+    ("temperature", "heat_flux", "n_factors"),
     ("water", "head"),
     ("support",),
     ("pressure",),
     ("standing_pressure",),
 )
 _CONDITIONS = tuple(dict.fromkeys(name for group in _GROUPS for name in group))
+
+# Deep snow gives about 0.1, and dark asphalt in the sun a little over 2.
+_NFactor = Annotated[Ratio, within(0.05, 4, "Give 0.05 to 4: the surface's °C over the air's.")]
+
+
+class NFactors(Table):
+    """The ground surface's temperature over the air's, both in °C."""
+
+    freezing: _NFactor = key("While the air is below 0 °C. Snow lowers it.", 1.0)
+    thawing: _NFactor = key("While the air is above 0 °C. Sun on a bare surface raises it.", 1.0)
 
 
 class Boundary(Table):
@@ -47,6 +65,9 @@ class Boundary(Table):
         "Of the edge or, with `film`, of what is behind it.", None
     )
     film: Film | None = key("From the air or brine to the edge.", None)
+    n_factors: Annotated[NFactors, Form("table, below")] | None = key(
+        "Multiply `temperature`, for snow and sun. Any `film` lies below them.", None
+    )
     heat_flux: HeatFluxSchedule | None = key(
         "Into the ground. An edge is insulated by default.", None
     )
@@ -72,8 +93,8 @@ class Boundary(Table):
             raise ValueError(f"symmetry already decides {other[0]}. Remove one of the two.")
         if self.temperature and self.heat_flux:
             raise ValueError("has both temperature and heat_flux. Give one.")
-        if self.film and not self.temperature and (self.heat_flux or not self.part_of):
-            raise ValueError("film needs the temperature behind it. Add temperature.")
+        if (self.heat_flux or not self.part_of) and (mistake := self.lacks_temperature):
+            raise ValueError(mistake)
         if self.head is not None and self.water == "sealed":
             raise ValueError("a sealed edge cannot have a head. Remove one of the two.")
         extent = self.given("x", "y")
@@ -90,6 +111,19 @@ class Boundary(Table):
             if not self.given(*group):
                 taken |= {name: getattr(edge, name) for name in edge.given(*group)}
         return self.model_copy(update=taken)
+
+    @property
+    def lacks_temperature(self) -> str | None:
+        """What to tell the user, if a key has none to act on."""
+        if self.temperature or not (idle := self.given("film", "n_factors")):
+            return None
+        return f"{idle[0]} needs the temperature behind it. Add temperature."
+
+    @property
+    def applied_temperature(self) -> Schedule | None:
+        if not (self.temperature and self.n_factors):
+            return self.temperature
+        return self.temperature.scaled(self.n_factors.freezing, self.n_factors.thawing)
 
     @property
     def spans(self) -> list[tuple[int, tuple[float, float]]]:

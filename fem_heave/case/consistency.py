@@ -99,6 +99,7 @@ def _idle_keys(case: Case) -> Iterator[str]:
 
 def _geometry_beside_mesh_file(case: Case) -> Iterator[str]:
     keys = [key for key in ("domain", "layers") if getattr(case, key)]
+    keys += ["mesh.refine"] if case.mesh.refine else []
     keys += [f"regions.{region.name}.{shape}" for region in case.regions for shape in region.shapes]
     keys += [f"structures.{each.name}.{shape}" for each in case.structures for shape in each.shapes]
     keys += [f"pipes.{pipes.name}.{layout}" for pipes in case.pipes for layout in pipes.layouts]
@@ -113,6 +114,9 @@ def _mesh_size(case: Case) -> Iterator[str]:
             f"mesh.size: {case.mesh.size:g} m is more than half the domain, which spans {extent:g} m. "
             'Give a tenth of the frozen thickness or less; a bare number is in metres, so write "50 mm" with its unit.'
         )
+    for number, disc in enumerate(case.mesh.refine, 1):
+        if not _overlaps_domain(case, disc.outline):
+            yield f"mesh.refine.{number}: lies outside the domain. Check its center and radius."
 
 
 def _overlaps_domain(case: Case, outline: Outline) -> bool:

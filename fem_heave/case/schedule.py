@@ -59,6 +59,16 @@ class Schedule:
             if (t1 - t0 <= instant and v0 != v1) or math.isnan(v0) != math.isnan(v1)
         ]
 
+    def scaled(self, below_zero: float, above_zero: float) -> "Schedule":
+        """Negative values by one factor and positive ones by another, with a point at each crossing."""
+        points = [(self.times[0], self.values[0])]
+        for (t0, v0), (t1, v1) in pairwise(zip(self.times, self.values, strict=True)):
+            if v0 * v1 < 0 and t0 < t1:
+                points.append((t0 + (t1 - t0) * v0 / (v0 - v1), 0.0))
+            points.append((t1, v1))
+        values = (value * (below_zero if value < 0 else above_zero) for _, value in points)
+        return Schedule(tuple(time for time, _ in points), tuple(values))
+
     @property
     def levels(self) -> list[float]:
         return [value for value in self.values if not math.isnan(value)]

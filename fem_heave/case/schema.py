@@ -30,6 +30,7 @@ from fem_heave.case.monitoring import Monitoring
 from fem_heave.case.phases import View
 from fem_heave.case.pipes import Drain, Pipes
 from fem_heave.case.schedule import Schedule
+from fem_heave.case.shapes import Circle
 from fem_heave.case.site import Initial, Probe, Region, Section
 from fem_heave.case.structures import Structure, Strut
 from fem_heave.case.terrain import Domain, Layer
@@ -98,13 +99,24 @@ class Analysis(Table):
         return self
 
 
+class Refinement(Circle):
+    """A disc of smaller elements. They shrink with `mesh.size`, so a study refines them too."""
+
+    factor: Annotated[Ratio, within(1.1, 10, "Give 1.1 to 10: 3 makes them a third.")] = key(
+        "Its elements are `mesh.size` divided by this."
+    )
+
+
 class MeshSettings(Table):
-    """Give one of the two."""
+    """Give `size` or `file`."""
 
     size: Size | None = key(
         "Element size wherever the ground will freeze. It grows away from there.", None
     )
     file: File | None = key("Your own Gmsh `.msh`, instead of `domain`, `layers` and shapes.", None)
+    refine: Annotated[list[Refinement], _FEW, Form("list of tables, below")] = key(
+        "Discs of smaller elements.", []
+    )
 
     @model_validator(mode="after")
     def _check_one(self) -> Self:
@@ -265,6 +277,14 @@ class Case(Table):
         plain = Boundary.model_construct()
         given = self.boundaries.get(name, plain)
         return given.within(self.boundaries.get(given.part_of, plain)) if given.part_of else given
+
+    def drives_heat(self, name: str) -> bool:
+        """An edge that is insulated, or kept at the ground's own temperature, does not."""
+        edge = self.boundary(name)
+        if not (schedule := edge.applied_temperature):
+            return bool(edge.heat_flux)
+        of_ground = {temperature for _, temperature in self.initial.temperature}
+        return len(of_ground.union(schedule.levels)) > 1
 
     def is_held(self, name: str) -> bool:
         """Whether an edge has a support, by the rules for the sides of the domain."""

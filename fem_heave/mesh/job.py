@@ -183,8 +183,7 @@ def _heated_pieces(case: Case) -> list[Array]:
     """Of the domain's sides."""
     stretches = [name for name, stretch in case.stretches.items() if stretch.part_of in SIDES]
     names = [*SIDES, *stretches]
-    heated = [name for name in names if case.boundary(name).given("temperature", "heat_flux")]
-    return [ends for name in heated for ends in pieces_of(case, name)]
+    return [ends for name in names if case.drives_heat(name) for ends in pieces_of(case, name)]
 
 
 def _post_view(sizes: SizeMap, origin: Array, scale: float) -> Array:

@@ -17,7 +17,7 @@ COOLED_GROWTH, GROWTH = 0.2, 0.4
 # The share of an equilateral triangle's side squared that is its area.
 _TRIANGLE = np.sqrt(3) / 4
 # The coarse mesh is fine near the front already, but not in the stressed zones.
-_SPLITTINGS, _SPLITTINGS_FOR_ZONES = 3, 6
+_SPLITTINGS, _SPLITTINGS_FOR_ZONES = 3, 10
 _LATTICE = np.array([(i, j, 6 - i - j) for i in range(7) for j in range(7 - i)]) / 6
 _QUARTERS = np.array([[0, 3, 5], [3, 1, 4], [5, 4, 2], [3, 4, 5]])
 
@@ -90,12 +90,13 @@ def size_map(case: Case, coarse: "Grid", swept: Array) -> SizeMap | None:
             )
         return np.asarray(sizes)
 
+    finest = size * min([1.0, *(zone.coarseness for zone in zones)])
     done, corners = [], coarse.points[coarse.triangles]
     splittings = _SPLITTINGS_FOR_ZONES if zones else _SPLITTINGS
     for last in [False] * splittings + [True]:
         sizes = target(corners)
         longest = np.linalg.norm(corners - np.roll(corners, 1, axis=1), axis=2).max(axis=1)
-        split = (sizes.max(axis=1) > size) & (longest > 2 * sizes.min(axis=1)) & (not last)
+        split = (sizes.max(axis=1) > finest) & (longest > 2 * sizes.min(axis=1)) & (not last)
         done.append((corners[~split], sizes[~split]))
         with_middles = np.concatenate(
             [corners[split], (corners[split] + np.roll(corners[split], -1, axis=1)) / 2], 1

@@ -1,4 +1,4 @@
-"""The ground that needs fine elements though it never freezes: under loads, slopes and the street."""
+"""Where fine elements are needed apart from the front: under loads, slopes and the street, or as asked."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -18,6 +18,8 @@ _SLIDING_DEPTH = 0.6
 # A strip's stresses vary within about its width. Under a wide load they vary near its ends alone,
 # and the elements may grow from this many sizes down.
 _MOST_SIZES_UNDER_LOAD = 15
+# Of `mesh.size`, at a footing's corners. Its tilt then converges as its heave does.
+_CORNER_COARSENESS = 0.25
 # Over frozen ground, the soil yields down to about this share of the cover. The elements there are
 # so many times `mesh.size`, but no more than so many of them would span a deep cover.
 _STREET_DEPTH, _STREET_COARSENESS, _MOST_SIZES_IN_COVER = 0.4, 3.0, 30
@@ -25,7 +27,7 @@ _STREET_DEPTH, _STREET_COARSENESS, _MOST_SIZES_IN_COVER = 0.4, 3.0, 30
 
 @dataclass(frozen=True)
 class Zone:
-    """All within `reach` of a straight piece of an edge."""
+    """All within `reach` of a straight piece of an edge, or of a point."""
 
     ends: Array
     reach: float
@@ -33,14 +35,30 @@ class Zone:
 
     def distance(self, points: Array) -> Array:
         start, along = self.ends[0], self.ends[1] - self.ends[0]
-        share = ((points - start) @ along / (along @ along)).clip(0, 1)
+        share = ((points - start) @ along / (along @ along or 1.0)).clip(0, 1)
         to_piece = np.linalg.norm(points - start - share[..., None] * along, axis=-1)
         return np.asarray((to_piece - self.reach).clip(0))
 
 
 def stressed_zones(case: Case, frozen: Array) -> list[Zone]:
     """`frozen` are points that the front will reach."""
-    return [*_under_loads(case), *_under_slopes(case), *_under_street(case, frozen)]
+    loaded = list(_under_loads(case))
+    corners = _at_footings(case, loaded)
+    asked = [
+        Zone(np.array([disc.center, disc.center]), disc.radius, 1 / disc.factor)
+        for disc in case.mesh.refine
+    ]
+    return [*loaded, *corners, *asked, *_under_slopes(case), *_under_street(case, frozen)]
+
+
+def _at_footings(case: Case, loaded: list[Zone]) -> Iterator[Zone]:
+    """Soil shears in a thin band from a loaded structure's corner. Large elements drag it along."""
+    if not any(soil.unfrozen.has_strength for soil in case.soils.values()):
+        return
+    outlines = [each.outline for each in case.structures if not each.hollow]
+    for corner in (np.array(point) for each in outlines for point in each.points):
+        if any(zone.distance(corner) == 0 for zone in loaded):
+            yield Zone(np.array([corner, corner]), 0.0, _CORNER_COARSENESS)
 
 
 def _under_street(case: Case, frozen: Array) -> Iterator[Zone]:

@@ -45,6 +45,8 @@ def edge_conditions(
     given, heat = case.boundary(name), say("edge_insulated")
     if given.temperature:
         heat = schedule_range(given.temperature, "°C", say)
+        if factors := given.n_factors:
+            heat = say("edge_n_factors", temperature=heat, **factors.model_dump())
         heat = (
             say("edge_film", temperature=heat, film=amount(given.film, "W/(m² K)"))
             if given.film

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from small_cases import QUICK, SILT, codes, final
 
+from fem_heave import InputError
 from fem_heave.analysis.in_memory import solve
 from fem_heave.analysis.march import conclude, march
 from fem_heave.analysis.meshing import build_mesh
@@ -181,3 +182,31 @@ def test_an_initial_profile_and_the_heat_that_sizes_the_plant():
     assert {5, 8} <= set(solved.steps["time_d"])
     plant = solved.summary.pipes["p"]
     assert (plant.peak_heat_rate, plant.heat_drawn) == pytest.approx((80, 80 * 5.5 * DAY / 1e6))
+
+
+def test_n_factors_scale_the_air_on_each_side_of_zero():
+    air = {"temperature": [["0 d", -40], ["12 d", -40], ["17 d", 10]]}
+    surface = {"temperature": [["0 d", -20], ["12 d", -20], ["16 d", 0], ["17 d", 15]]}
+    factors = {"n_factors": {"freezing": 0.5, "thawing": 1.5}}
+    probe = {"probes": [{"name": "deep", "at": [0.25, -0.3]}], "analysis.step_scale": 0.5}
+    scaled, given = (
+        final(HEAT | probe | {"boundaries.top": top}) for top in (air | factors, surface)
+    )
+    assert scaled["frozen_area_m2"] == pytest.approx(given["frozen_area_m2"], rel=0.01)
+    assert scaled["deep.temperature_C"] == pytest.approx(given["deep.temperature_C"], abs=0.05)
+
+
+def test_a_stretch_has_its_own_n_factors_or_those_of_its_edge():
+    stretch = {"part_of": "top", "x": [0, 0.2]}
+    case = column(
+        {
+            "boundaries.top": {"temperature": -20, "n_factors": {"freezing": 0.5}},
+            "boundaries.verge": stretch,
+            "boundaries.road": stretch | {"x": [0.2, 0.3], "n_factors": {"freezing": 0.9}},
+            "boundaries.slab": stretch | {"x": [0.3, 0.4], "temperature": -5},
+        }
+    )
+    applied = {name: case.boundary(name).applied_temperature.levels for name in case.stretches}
+    assert applied == {"verge": [-10], "road": [-18], "slab": [-5]}
+    with pytest.raises(InputError, match=r"boundaries\.top.*n_factors needs the temperature"):
+        column({"boundaries.top": {"n_factors": {"freezing": 0.5}}})

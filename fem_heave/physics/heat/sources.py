@@ -98,7 +98,7 @@ def find_sources(stage: Stage) -> tuple[list[Source], list[WallLinks]]:
     sources, links = [], []
     for edge in stage.edges:
         faces, given = edge.faces[stage.conducting[edge.faces.elements]], edge.given
-        if schedule := given.temperature or given.heat_flux:
+        if schedule := given.applied_temperature or given.heat_flux:
             nodes, areas = faces.nodes.ravel(), faces.end_areas.ravel()
             flux_scale = 1.0 if given.heat_flux else None
             sources.append(Source(None, nodes, areas, schedule, given.film, flux_scale))

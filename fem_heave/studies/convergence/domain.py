@@ -25,17 +25,14 @@ def _is_real_face(case: Case, side: str) -> bool:
     edge = case.boundary(side)
     if side in case.symmetry_sides or edge.support == "free":
         return True
-    if edge.head is not None or edge.heat_flux:
+    if edge.head is not None:
         return True
     is_plan = edge.support and case.initial.effective_stress
     if side == "top" and not is_plan:  # the ground's surface
         return True
     if side == "left" and case.axisymmetric:  # the axis, or an inner radius
         return True
-    if edge.temperature:
-        of_ground = {temperature for _, temperature in case.initial.temperature}
-        return len(of_ground.union(edge.temperature.levels)) > 1
-    return False
+    return case.drives_heat(side)
 
 
 def _is_reached(case: Case, side: str) -> bool:

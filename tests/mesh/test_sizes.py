@@ -1,0 +1,57 @@
+"""Where the generated mesh is fine, and where it is spared."""
+
+import numpy as np
+import pytest
+from small_cases import CONCRETE, RING, SILT, on_mesh
+
+from fem_heave import InputError
+from fem_heave.analysis.meshing import build_mesh
+from fem_heave.verification.silt import column
+
+SIZE = 0.3
+SITE = RING | {"mesh.size": SIZE, "domain": {"x": [0, 40], "y": [-20, 0]}}
+FOOTING = {
+    "materials.concrete": CONCRETE,
+    "structures": [
+        {"name": "footing", "material": "concrete", "rectangle": {"x": [8, 11], "y": [-1, 0]}}
+    ],
+    "boundaries.building": {"part_of": "top", "x": [8, 11], "pressure": "50 kPa"},
+}
+STRENGTH = {f"{SILT}.unfrozen.cohesion": "5 kPa", f"{SILT}.unfrozen.friction_angle": 30}
+
+
+def size_near(overrides, point, within=0.0):
+    """The mean length of the edges round a point, or of the three nearest to it."""
+    grid = build_mesh(column(SITE | overrides)).grid
+    ends = grid.points[grid.edges]
+    distance = np.linalg.norm(ends.mean(axis=1) - point, axis=1)
+    near = distance <= max(within, np.sort(distance)[2])
+    return np.linalg.norm(ends[near, 1] - ends[near, 0], axis=1).mean()
+
+
+@pytest.mark.parametrize(
+    ("centre", "radius", "factor"), [([1, -4], 0.6, 3), ([30, -14], 0.1, 10), ([20, 0], 1, 1.5)]
+)
+def test_a_refined_disc_has_the_size_asked_for_wherever_it_lies(centre, radius, factor):
+    refine = {"mesh.refine": [{"center": centre, "radius": radius, "factor": factor}]}
+    assert size_near(refine, centre, within=radius) == pytest.approx(SIZE / factor, rel=0.2)
+
+
+def test_a_refined_disc_that_could_do_nothing_is_refused(tmp_path):
+    refine = {"mesh.refine": [{"center": [0, 9], "radius": 1, "factor": 2}]}
+    with pytest.raises(InputError, match=r"mesh\.refine\.1: lies outside the domain"):
+        column(SITE | refine)
+    (path := tmp_path / "own.msh").touch()
+    with pytest.raises(InputError, match=r"mesh\.refine: has no effect with mesh\.file"):
+        column(on_mesh(path) | refine)
+
+
+def test_the_corner_of_a_loaded_footing_is_refined_if_the_soil_can_yield():
+    assert size_near(FOOTING | STRENGTH, [8, -1]) < SIZE / 3
+    assert size_near(FOOTING, [8, -1]) == pytest.approx(SIZE, rel=0.3)
+
+
+def test_an_edge_at_the_grounds_own_temperature_needs_no_fine_elements():
+    ((_, own),) = column(SITE).initial.temperature
+    assert size_near({"boundaries.top.temperature": own}, [35, 0]) > 5 * SIZE
+    assert size_near({"boundaries.top.temperature": own + 5}, [35, 0]) < 1.5 * SIZE
