@@ -41,7 +41,7 @@ class Clock:
 
         temperature = float(np.mean([each for _, each in case.initial.temperature]))
         temperatures = [each.temperature for each in case.pipes]
-        temperatures += [each.temperature for each in case.boundaries.values()]
+        temperatures += [each.applied_temperature for each in case.heated_edges]
         self._forcings = [
             Forcing(schedule, temperature if schedule in temperatures else 0.0, self.step_scale)
             for schedule in case.schedules

@@ -187,6 +187,9 @@ class Simulation:
                 limit = allowed = max(_SHORTENING**2 * (latest - state.time), self._first_step)
                 continue
             except (StepFailure, SingularError) as failure:
+                if longer:
+                    after, step = longer
+                    break
                 failures += 1
                 if failures > _MOST_FAILURES:
                     raise SolverError(f"On day {state.time / DAY:.4g} {failure}") from None
@@ -201,7 +204,8 @@ class Simulation:
                 continue
             if longer and step.excess > _FAR_WORSE * longer[1].excess:
                 after, step = longer
-            return replace(after, pace=self._pace_after(state, step, allowed)), step
+            break
+        return replace(after, pace=self._pace_after(state, step, allowed)), step
 
     def _staged(self, state: State) -> State:
         begun = [each.time <= state.time + self.clock.instant for each in self.stages]

@@ -46,8 +46,8 @@ _NFactor = Annotated[Ratio, within(0.05, 4, "Give 0.05 to 4: the surface's °C o
 class NFactors(Table):
     """The ground surface's temperature over the air's, both in °C."""
 
-    freezing: _NFactor = key("While the air is below 0 °C. Snow lowers it.", 1.0)
-    thawing: _NFactor = key("While the air is above 0 °C. Sun on a bare surface raises it.", 1.0)
+    freezing: _NFactor = key("While the air is below 0 °C. Snow lowers it.")
+    thawing: _NFactor = key("While the air is above 0 °C. Sun on a bare surface raises it.")
 
 
 class Boundary(Table):
@@ -66,7 +66,9 @@ class Boundary(Table):
     )
     film: Film | None = key("From the air or brine to the edge.", None)
     n_factors: Annotated[NFactors, Form("table, below")] | None = key(
-        "Multiply `temperature`, for snow and sun. Any `film` lies below them.", None
+        "Multiply `temperature`, for snow and sun. Any `film` lies below them. A stretch that states "
+        "its own `temperature` takes neither from its edge.",
+        None,
     )
     heat_flux: HeatFluxSchedule | None = key(
         "Into the ground. An edge is insulated by default.", None

@@ -115,7 +115,8 @@ def _mesh_size(case: Case) -> Iterator[str]:
             'Give a tenth of the frozen thickness or less; a bare number is in metres, so write "50 mm" with its unit.'
         )
     for number, disc in enumerate(case.mesh.refine, 1):
-        if not _overlaps_domain(case, disc.outline):
+        nearest = np.clip(disc.center, *case.domain.outline.bounds)
+        if np.linalg.norm(nearest - disc.center) >= disc.radius:
             yield f"mesh.refine.{number}: lies outside the domain. Check its center and radius."
 
 

@@ -157,7 +157,8 @@ class Soil(Table):
     heave: Annotated[
         Heave, chosen_by("law", LAWS), Form("table, below", (Choice("law", LAWS),))
     ] = key(
-        "Without it ξ = 0: the soil pushes its excess water ahead of the front, as clean sand does.",
+        "Without it ξ = 0: the soil pushes its excess water ahead of the front, as clean sand does. "
+        "Under 1 kPa of effective stress, or if the water has nowhere to go, it still expands by ξf.",
         NO_HEAVE,
     )
 

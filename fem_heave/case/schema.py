@@ -208,10 +208,16 @@ class Case(Table):
         return any(edge.head is not None for edge in self.boundaries.values())
 
     @property
+    def heated_edges(self) -> list[Boundary]:
+        """Those that state something of their heat; a stretch with what it takes from its edge."""
+        keys = "temperature", "heat_flux", "n_factors"
+        return [self.boundary(name) for name, edge in self.boundaries.items() if edge.given(*keys)]
+
+    @property
     def schedules(self) -> list[Schedule]:
         """Those of the heat."""
         found = [pipes.temperature or pipes.heat_rate for pipes in self.pipes]
-        found += [edge.temperature or edge.heat_flux for edge in self.boundaries.values()]
+        found += [edge.applied_temperature or edge.heat_flux for edge in self.heated_edges]
         return [schedule for schedule in found if schedule]
 
     @property

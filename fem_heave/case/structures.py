@@ -89,7 +89,8 @@ class Structure(Table):
         "Limits, for the verdict.", None
     )
     pressure_length: Size | None = key(
-        "The length of its face that pressure and gaps are averaged over. Default: 1 m, or a fifth of its size if less.",
+        "The length of its face that pressure and gaps are averaged over. "
+        "Default: 1 m, or a fifth of its size if less.",
         None,
     )
 

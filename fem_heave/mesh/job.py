@@ -147,9 +147,11 @@ def _job(case: Case, size: float, pipe_sides: int, sizes: SizeMap | None) -> Job
         + (sizes.element_count if sizes else 0)
     )
     if count > MOST_ELEMENTS:
+        discs = " Make the discs of mesh.refine smaller, or their factors." * bool(case.mesh.refine)
         raise case.refusal(
             f"mesh.size: {case.mesh.size:g} m needs about {count:.2g} elements, more than the limit of "
             f"{MOST_ELEMENTS:,}. Use a larger size or symmetry, and check the extent of the domain and of thin linings."
+            + discs
         )
 
     # OpenCASCADE's tolerances are absolute, so it is given the same size of drawing whatever the site's.

@@ -18,8 +18,9 @@ _SLIDING_DEPTH = 0.6
 # A strip's stresses vary within about its width. Under a wide load they vary near its ends alone,
 # and the elements may grow from this many sizes down.
 _MOST_SIZES_UNDER_LOAD = 15
-# Of `mesh.size`, at a footing's corners. Its tilt then converges as its heave does.
+# Of `mesh.size`, at a footing's corners. Its tilt then scatters far less from mesh to mesh.
 _CORNER_COARSENESS = 0.25
+_ROUND_OFF = 1e-9  # m
 # Over frozen ground, the soil yields down to about this share of the cover. The elements there are
 # so many times `mesh.size`, but no more than so many of them would span a deep cover.
 _STREET_DEPTH, _STREET_COARSENESS, _MOST_SIZES_IN_COVER = 0.4, 3.0, 30
@@ -53,12 +54,14 @@ def stressed_zones(case: Case, frozen: Array) -> list[Zone]:
 
 def _at_footings(case: Case, loaded: list[Zone]) -> Iterator[Zone]:
     """Soil shears in a thin band from a loaded structure's corner. Large elements drag it along."""
-    if not any(soil.unfrozen.has_strength for soil in case.soils.values()):
+    if not (case.mechanical and any(soil.unfrozen.has_strength for soil in case.soils.values())):
         return
-    outlines = [each.outline for each in case.structures if not each.hollow]
-    for corner in (np.array(point) for each in outlines for point in each.points):
-        if any(zone.distance(corner) == 0 for zone in loaded):
-            yield Zone(np.array([corner, corner]), 0.0, _CORNER_COARSENESS)
+    middles = np.array([zone.ends.mean(axis=0) for zone in loaded]).reshape(-1, 2)
+    for outline in (each.outline for each in case.structures if not each.hollow):
+        low, high = outline.bounds
+        if ((low - _ROUND_OFF <= middles) & (middles <= high + _ROUND_OFF)).all(axis=1).any():
+            for corner in outline.points:
+                yield Zone(np.array([corner, corner]), 0.0, _CORNER_COARSENESS)
 
 
 def _under_street(case: Case, frozen: Array) -> Iterator[Zone]:

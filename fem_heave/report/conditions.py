@@ -139,6 +139,10 @@ def _elements(run: Run, say: Words) -> Iterator[list[str]]:
         else say("mesh_made", sizes=sizes, size=given.size)
     )
     yield [say("element_size"), source]
+    for disc in given.refine:
+        assert given.size
+        place = {"radius": amount(disc.radius, "m"), "point": point(*disc.center)}
+        yield ["", say("mesh_refined", size=amount(given.size / disc.factor, "m", 2), **place)]
     yield [say("steps"), f"{run.summary.steps:,}"]
 
 

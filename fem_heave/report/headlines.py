@@ -12,6 +12,7 @@ from fem_heave.results.assess.notable import (
     has_notable_settlement,
     is_footing,
     is_hollow,
+    is_new_shaft,
     notable_quantities,
 )
 from fem_heave.results.figures import (
@@ -170,7 +171,10 @@ def _of_structure(summary: Summary, name: str) -> Iterator[Headline]:
         yield headline("pressure_max_kPa.max", "pressure_peak", "kPa")
         if has_notable_fall(summary, name):
             yield headline("pressure_min_kPa.min", "pressure_lowest", "kPa")
-    yield headline("displacement_max_mm.max", "movement_peak", "mm")
+    if is_new_shaft(summary, name):
+        yield headline("distortion_max_mm.max", "distortion_peak", "mm")
+    else:
+        yield headline("displacement_max_mm.max", "movement_peak", "mm")
     for quantity in notable_quantities(summary, name):
         if quantity in _OF_STRUCTURES:
             yield headline(f"{quantity}.peak", f"peak_{quantity}", *_OF_STRUCTURES[quantity])

@@ -381,6 +381,7 @@ class Summary(Progress):
     revision: int = 1
     geometry: str
     method: str
+    is_plan: bool = False
     length_m: float | None = None  # of the frozen body
     initial: dict[str, Measured] = {}  # the figures of day 0
     final: dict[str, Measured]

@@ -41,6 +41,12 @@ def test_a_refined_disc_that_could_do_nothing_is_refused(tmp_path):
     refine = {"mesh.refine": [{"center": [0, 9], "radius": 1, "factor": 2}]}
     with pytest.raises(InputError, match=r"mesh\.refine\.1: lies outside the domain"):
         column(SITE | refine)
+    with pytest.raises(InputError, match=r"mesh\.refine\.1: lies outside the domain"):
+        column(SITE | {"mesh.refine": [{"center": [40.9, 0.9], "radius": 1, "factor": 2}]})
+    with pytest.raises(InputError, match=r"more than the limit.*mesh\.refine"):
+        size_near(
+            {"mesh.size": 0.1, "mesh.refine": [{"center": [0, 0], "radius": 90, "factor": 10}]}, 0
+        )
     (path := tmp_path / "own.msh").touch()
     with pytest.raises(InputError, match=r"mesh\.refine: has no effect with mesh\.file"):
         column(on_mesh(path) | refine)
@@ -48,6 +54,8 @@ def test_a_refined_disc_that_could_do_nothing_is_refused(tmp_path):
 
 def test_the_corner_of_a_loaded_footing_is_refined_if_the_soil_can_yield():
     assert size_near(FOOTING | STRENGTH, [8, -1]) < SIZE / 3
+    column_load = {"boundaries.building.x": [9.4, 9.6]}
+    assert size_near(FOOTING | STRENGTH | column_load, [11, -1]) < SIZE / 3
     assert size_near(FOOTING, [8, -1]) == pytest.approx(SIZE, rel=0.3)
 
 

@@ -188,25 +188,25 @@ def test_n_factors_scale_the_air_on_each_side_of_zero():
     air = {"temperature": [["0 d", -40], ["12 d", -40], ["17 d", 10]]}
     surface = {"temperature": [["0 d", -20], ["12 d", -20], ["16 d", 0], ["17 d", 15]]}
     factors = {"n_factors": {"freezing": 0.5, "thawing": 1.5}}
-    probe = {"probes": [{"name": "deep", "at": [0.25, -0.3]}], "analysis.step_scale": 0.5}
+    probe = {"probes": [{"name": "deep", "at": [0.25, -0.3]}]}
     scaled, given = (
         final(HEAT | probe | {"boundaries.top": top}) for top in (air | factors, surface)
     )
-    assert scaled["frozen_area_m2"] == pytest.approx(given["frozen_area_m2"], rel=0.01)
-    assert scaled["deep.temperature_C"] == pytest.approx(given["deep.temperature_C"], abs=0.05)
+    assert scaled == pytest.approx(given)
 
 
 def test_a_stretch_has_its_own_n_factors_or_those_of_its_edge():
     stretch = {"part_of": "top", "x": [0, 0.2]}
     case = column(
         {
-            "boundaries.top": {"temperature": -20, "n_factors": {"freezing": 0.5}},
+            "boundaries.top": {"temperature": -20, "n_factors": {"freezing": 0.5, "thawing": 1}},
             "boundaries.verge": stretch,
-            "boundaries.road": stretch | {"x": [0.2, 0.3], "n_factors": {"freezing": 0.9}},
+            "boundaries.road": stretch
+            | {"x": [0.2, 0.3], "n_factors": {"freezing": 0.9, "thawing": 1}},
             "boundaries.slab": stretch | {"x": [0.3, 0.4], "temperature": -5},
         }
     )
     applied = {name: case.boundary(name).applied_temperature.levels for name in case.stretches}
     assert applied == {"verge": [-10], "road": [-18], "slab": [-5]}
     with pytest.raises(InputError, match=r"boundaries\.top.*n_factors needs the temperature"):
-        column({"boundaries.top": {"n_factors": {"freezing": 0.5}}})
+        column({"boundaries.top": {"n_factors": {"freezing": 0.5, "thawing": 1}}})

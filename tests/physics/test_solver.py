@@ -15,6 +15,7 @@ from fem_heave.analysis.in_memory import solve
 from fem_heave.analysis.meshing import build_mesh
 from fem_heave.case.phases import Phase
 from fem_heave.fem.solver import Factors, Pattern, SingularError
+from fem_heave.physics import StepFailure
 from fem_heave.physics.ground import iteration, model
 from fem_heave.physics.ground.residual import Residual
 from fem_heave.soil.linear_table import LinearTable
@@ -94,7 +95,9 @@ def first_step_with_errors(monkeypatch, *forces):
 
     def missing(step, may_miss):
         lengths.append(step.duration)
-        residual = Residual(force=forces[len(lengths) - 1], water=0, movement=0)
+        if (force := forces[len(lengths) - 1]) is None:
+            raise StepFailure("no equilibrium")
+        residual = Residual(force=force, water=0, movement=0)
         return replace(solve_step(step), residual=residual)
 
     monkeypatch.setattr(simulation, "solve_step", missing)
@@ -104,7 +107,9 @@ def first_step_with_errors(monkeypatch, *forces):
     return after.time, lengths
 
 
-@pytest.mark.parametrize(("forces", "kept"), [((0.02, 0.2), 0), ((0.02, 0.03), 1)])
+@pytest.mark.parametrize(
+    ("forces", "kept"), [((0.02, 0.2), 0), ((0.02, None), 0), ((0.02, 0.03), 1)]
+)
 def test_a_shorter_try_that_misses_is_kept_unless_it_is_far_worse(monkeypatch, forces, kept):
     time, lengths = first_step_with_errors(monkeypatch, *forces)
     assert lengths[1] < lengths[0] / 2

@@ -1,7 +1,7 @@
 """What stands beside a headline figure, or a verdict."""
 
 import pytest
-from small_cases import QUICK, RING, SILT, column, solve
+from small_cases import CONCRETE, QUICK, RING, SILT, column, solve
 
 from fem_heave.cli.headlines import headlines
 from fem_heave.results.summary import Safety, WallLimit
@@ -56,3 +56,24 @@ def test_the_wall_is_not_blamed_for_a_factor_of_thawed_soil(sealed_ring, frozen_
     verdict = sealed_ring.verdict.model_copy(update={"walls": {"east": wall}})
     summary = sealed_ring.model_copy(update={"safety": [safety], "verdict": verdict})
     assert any("unfrozen or thawed soil" in line for line in headlines(summary)) == is_told
+
+
+@pytest.mark.parametrize(
+    ("more", "figure"),
+    [
+        ({"install": "1 d"}, "Distortion"),
+        ({}, "Movement"),
+        ({"install": "1 d", "allowable": {"displacement": "9 mm"}}, "Movement"),
+    ],
+)
+def test_a_new_lining_in_plan_is_told_by_its_distortion(more, figure):
+    ring = {"center": [0, -8], "radius": 1, "thickness": 0.3}
+    plan = RING | {
+        "analysis.duration": "2 d",
+        "mesh.size": 0.3,
+        "initial.effective_stress": {"horizontal": "100 kPa", "out_of_plane": "150 kPa"},
+        "materials.concrete": CONCRETE,
+        "structures": [{"name": "lining", "material": "concrete", "ring": ring, **more}],
+    }
+    lines = headlines(solve(column(plan)).summary)
+    assert [line.split()[0] for line in lines if " of lining, peak" in line] == [figure]

@@ -131,7 +131,7 @@ def _of_mesh(stage: Stage, extremes: Extremes, finished: bool) -> Iterator[Notic
 
 def _of_temperature(stage: Stage, extremes: Extremes) -> Iterator[Notice]:
     schedules = [pipes.temperature for pipes in stage.case.pipes]
-    schedules += [edge.temperature for edge in stage.case.boundaries.values()]
+    schedules += [edge.applied_temperature for edge in stage.case.heated_edges]
     given = [level for schedule in schedules if schedule for level in schedule.levels]
     coldest_possible = min(_COLDEST_BRINE, extremes.initial_temperature.min(), *given)
     if extremes.coldest < coldest_possible - _UNDERSHOOT:

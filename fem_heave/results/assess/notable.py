@@ -35,6 +35,17 @@ def is_footing(summary: Summary, structure: str) -> bool:
     return is_judged_by_tilt and not is_hollow(summary, structure)
 
 
+def is_new_shaft(summary: Summary, structure: str) -> bool:
+    """A lining built during the run, in a plan section, with no limit on its displacement.
+
+    The slice's drift as a whole does it no harm, and is as small as the mesh's own asymmetry.
+    """
+    verdict = summary.verdict.structures.get(structure)
+    is_limited = verdict is not None and "displacement" in verdict.limits
+    is_new = summary.initial.get(f"{structure}.displacement_max_mm") is None
+    return summary.is_plan and is_new and is_hollow(summary, structure) and not is_limited
+
+
 def has_notable_fall(summary: Summary, structure: str) -> bool:
     """Of the pressure on it."""
     lowest, highest = f"{structure}.pressure_min_kPa", f"{structure}.pressure_max_kPa"

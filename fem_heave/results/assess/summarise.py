@@ -49,6 +49,7 @@ def summarise(recorder: Recorder, advice: list[Notice], finished: bool) -> Summa
         duration_d=case.analysis.duration / DAY,
         geometry=case.analysis.geometry,
         method=case.analysis.method,
+        is_plan=case.is_plan,
         length_m=case.length,
         initial={name: values[0] for name, values in steps.items()},
         final={name: values[-1] for name, values in steps.items()},

@@ -146,6 +146,8 @@ class StructureGauge:
             "slip_max_mm": highest(np.abs(columns["slip_mm"])),
         }
         reading.add(self._structure.name, figures)
+        place = Place(averaged_over_m=self._averaging_length)
+        reading.places[f"{self._structure.name}.gap_max_mm"] = place
         if self._structure.interface:
             columns["bond_lost"] = on_faces(1.0 * contacts.is_broken)
         return columns
