@@ -46,6 +46,8 @@ _LEVELS: dict[str, tuple[str, Dashes]] = {
 }
 # A logger's thousands of readings would each be a shape in the page.
 _MOST_VECTOR_DOTS = 400
+# Four labels of this length fit side by side under the widest figure.
+_LEGEND_CHARACTERS = 40
 
 
 def line_style(number: int) -> tuple[str, Dashes]:
@@ -207,15 +209,15 @@ class ChartSheet:
 
     def png(self) -> bytes:
         keys = dict.fromkeys(key for chart in self._charts for key in chart.legend)
-        _add_legend(self._figure, list(keys))
+        add_legend(self._figure, list(keys))
         picture = io.BytesIO()
         self._figure.savefig(picture, format="png")
         return picture.getvalue()
 
 
-def _add_legend(figure: Any, keys: Sequence[Key]) -> None:
+def add_legend(figure: Any, keys: Sequence[Key]) -> None:
     """Below a figure that has no page to set its legend in."""
-    labels = [key.label for key in keys]
+    labels = [textwrap.fill(key.label, _LEGEND_CHARACTERS) for key in keys]
     samples = [_sample_of(key) for key in keys]
     figure.legend(samples, labels, loc="outside lower center", ncols=4, frameon=False)
 

@@ -8,8 +8,7 @@ from typing import Any
 import numpy as np
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
-from matplotlib.patches import Patch, PathPatch
+from matplotlib.patches import PathPatch
 from matplotlib.path import Path
 
 from fem_heave.arrays import Array, Index, Mask
@@ -20,6 +19,7 @@ from fem_heave.fem.grid import Grid
 from fem_heave.mesh.model import NONE, Mesh
 from fem_heave.mesh.stage import stages
 from fem_heave.report.blocks import Key
+from fem_heave.report.charts import add_legend
 from fem_heave.report.edges import edge_label
 from fem_heave.report.marks import (
     ARROW_SHARE,
@@ -206,15 +206,5 @@ def model_figure(model: Model) -> Figure:
     for axes, near in zip(figure.subplots(1, 2), (False, True), strict=True):
         keys = draw_model(axes, model, say, say("zone_expected"), near)
         axes.set_title(say("model_near" if near else "model_whole"))
-    handles = [
-        Patch(fc=key.colour)
-        if key.shape == "area"
-        else Line2D([], [], color=key.colour, marker="o", ls="")
-        if key.shape == "dot"
-        else Line2D([], [], color=key.colour, ls=(0, key.dashes))
-        for key in keys
-    ]
-    figure.legend(
-        handles, [key.label for key in keys], loc="outside lower center", ncols=4, frameon=False
-    )
+    add_legend(figure, keys)
     return figure
