@@ -116,6 +116,13 @@ def test_a_shorter_try_that_misses_is_kept_unless_it_is_far_worse(monkeypatch, f
     assert time == lengths[kept]
 
 
+def test_a_step_that_still_swings_is_never_accepted(monkeypatch):
+    swinging = Residual(force=0.1, water=0, movement=30)
+    monkeypatch.setattr(iteration.Scales, "residual", lambda *_: swinging)
+    with pytest.raises(SolverError, match="found no equilibrium"):
+        solve(column(QUICK))
+
+
 def test_a_step_that_is_closing_in_is_not_thrown_away(monkeypatch):
     case = column(RING | WEIGHT | SAND | {"mesh.size": 0.3, "analysis.duration": "2 d"})
     usual = solve(case)

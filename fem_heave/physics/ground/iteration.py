@@ -43,6 +43,8 @@ _GAINING_TRIALS = 25
 _LAST_TRIALS = 10
 # With forces further out than this share, it is no answer at all.
 _MOST_FORCE_ACCEPTED = 0.25
+# Nor is it if one iteration still moves the ground further than the whole step does.
+_MOST_MOVEMENT_ACCEPTED = 1.0
 # With forces further out than this share, the stress on the front is too far out to put to its laws.
 _MOST_FORCE_FOR_LAWS = 0.1
 _ANDERSON_DEPTH = 6
@@ -129,7 +131,8 @@ class _Iteration:
                 best = solution
             self._all_excesses.append(solution.residual.excess)
             if iteration >= _MOST_ITERATIONS and not giving_way and not self._is_closing_in():
-                if best.residual.force > _MOST_FORCE_ACCEPTED:
+                is_swinging = best.residual.movement > _MOST_MOVEMENT_ACCEPTED
+                if is_swinging or best.residual.force > _MOST_FORCE_ACCEPTED:
                     raise self._imbalance(best.trial)
                 return best
 
