@@ -266,9 +266,9 @@ class _Iteration:
         return min(excesses[-_GAINING_TRIALS:]) == min(excesses) < _NEAR_EXCESS
 
     def _is_slowing(self) -> bool:
-        """Since halfway through its movement."""
+        """Since halfway through its movement, or to under half of its greatest speed."""
         work = self._work_of_loads
-        return bool(work) and work[-1] < work[len(work) // 2]
+        return bool(work) and work[-1] < max(work[len(work) // 2], max(work) / 2)
 
     def _has_run_away(self, unknowns: Unknowns) -> bool:
         size = np.ptp(self._step.ground.stage.mesh.bounds, axis=0).max()
