@@ -15,11 +15,6 @@ JOBS = ("cross-passage", "cross-passage-along", "deep-shaft", "break-out", "pipe
 MOST_CHANGE = 0.1
 
 
-def doubled_domain(case):
-    """For the pipeline, whose side is a mirror and whose base has a heat flux. A study moves neither."""
-    return {f"domain.{axis}": [2 * end for end in getattr(case.domain, axis)] for axis in "xy"}
-
-
 def refine(job):
     import numpy as np
 
@@ -33,8 +28,7 @@ def refine(job):
 
     case = load_case(CASES / f"{job}.toml")
     factors = accuracy_factors(case)
-    wider = refined(case, DOMAIN, 2) if DOMAIN in factors else doubled_domain(case)
-    variations = [refined(case, MESH, 2), wider, {}]
+    variations = [refined(case, MESH, 2), refined(case, DOMAIN, 2), {}]
     with Pool(case) as pool:
         runs = pool.run(variations + [refined(case, *each) for each in factors.items()])
     if failures := [run.reason for run in runs if isinstance(run, FailedRun)]:

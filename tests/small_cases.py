@@ -92,5 +92,6 @@ def loaded_once(ground, loads=None, forces=0.0):
     soil = SoilResponse(ground, state.skeleton, np.zeros((count, 3)), 1)
     equations = BiotEquations(ground, state, pores, soil, ground.construction_loads + forces)
     before = equations.respond(state.displacement, state.pore_pressure, loads)
-    displacement, pressure = equations.factorise()(before.forces, before.water_deficit)
+    solve_linear = equations.factorise(equations.assemble())
+    displacement, pressure = solve_linear(before.forces, before.water_deficit)
     return displacement, pressure, equations.respond(displacement, pressure, loads)

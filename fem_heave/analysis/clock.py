@@ -17,6 +17,9 @@ from fem_heave.units import DAY
 _HEAT_STEP_SHARE = 0.05
 # Of its range: the most that a pressure changes in a step of the ground, unless it jumps.
 _LOAD_STEP_SHARE = 0.05
+# Pa. A moving front changes the stress by far more than this in each step, so a light load may then
+# change by as much; but by no more than this share of its range.
+_SLIGHT_PRESSURE, _SLIGHT_LOAD_STEP_SHARE = 5e3, 0.25
 # Nothing is resolved in less than the time that heat takes to cross two elements. But the plant is
 # sized on its first day, so that time is taken as no more than half a day; nor more than this
 # share of a short run.
@@ -109,11 +112,15 @@ class Clock:
         """Whether a pressure jumps then. On day 0 it comes from nothing."""
         return bool(self._pressures) and time - self._last(self._loadings, time) <= self.instant
 
-    def load_step(self, time: float) -> float:
+    def load_step(self, time: float, is_front_moving: bool) -> float:
         """The longest step of the ground that follows the pressures on edges."""
-        share, now = _LOAD_STEP_SHARE * self.step_scale, time + self.instant
-        steps = [each.step_for_change(now, share) for each in self._pressures]
-        return min(steps, default=np.inf)
+        steps = [np.inf]
+        for pressure in self._pressures:
+            share = _LOAD_STEP_SHARE
+            if is_front_moving:
+                share = min(max(share, _SLIGHT_PRESSURE / pressure.range), _SLIGHT_LOAD_STEP_SHARE)
+            steps.append(pressure.step_for_change(time + self.instant, share * self.step_scale))
+        return min(steps)
 
     def is_shock(self, time: float) -> bool:
         """Whether there is an event then, or a schedule jumps."""

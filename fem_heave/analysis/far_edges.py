@@ -64,7 +64,7 @@ def _change_from_elsewhere(simulation: Simulation, edges: set[str]) -> Array:
 
     Two rough runs, with and without them, take the same steps, so that their errors cancel.
     """
-    case, mesh = rough_case(simulation.case), simulation.mesh
+    case, mesh = _levelled(rough_case(simulation.case), edges), simulation.mesh
     change = np.zeros(len(mesh.grid.points))
     heated = {name for name, edge in case.boundaries.items() if edge.temperature or edge.heat_flux}
     if not case.pipes and heated <= edges:
@@ -93,6 +93,19 @@ def _stepped(heat: Heat, state: HeatState, start: float, end: float, halvings: i
     middle = (start + end) / 2
     halfway = _stepped(heat, state, start, middle, halvings - 1)
     return _stepped(heat, halfway, middle, end, halvings - 1)
+
+
+def _levelled(case: Case, edges: set[str]) -> Case:
+    """With those edges at their mean temperature, since following the seasons takes many steps."""
+    boundaries = dict(case.boundaries)
+    for name in edges & boundaries.keys():
+        edge = case.boundary(name)
+        schedule = edge.applied_temperature
+        if schedule and not np.isnan(schedule.values).any():
+            mean, _ = schedule.over(0.0, case.analysis.duration)
+            level = {"temperature": Schedule((0.0,), (mean,)), "n_factors": None}
+            boundaries[name] = edge.model_copy(update=level)
+    return case.model_copy(update={"boundaries": boundaries})
 
 
 def _switched_off(case: Case, edges: set[str]) -> Case:

@@ -22,7 +22,8 @@ class Forcing:
         """`at_rest` is the value that would change nothing: the ground's temperature, or no flux."""
         levels = [at_rest, *schedule.levels]
         times = np.array(schedule.times)
-        shares = (np.array(schedule.values) - at_rest) / (max(levels) - min(levels) or 1.0)
+        self.range = max(levels) - min(levels) or 1.0
+        shares = (np.array(schedule.values) - at_rest) / self.range
         kept = _corners(times, shares, _STRAIGHTNESS * min(step_scale, 1.0))
         self.corners: list[float] = times[kept].tolist()
         self._times, self._shares = times[kept], shares[kept]

@@ -1,6 +1,7 @@
 """Advances the whole model by one step: heat, then the front, then ground and water."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -40,7 +41,7 @@ _GROWTH = 0.3
 _UNDRAINED_SHARE = 0.1
 # A step that fails is cut to this share of its length, so many times at most.
 _SHORTENING = 0.3
-_MOST_FAILURES = 4
+_MOST_RETRIES = 4
 # The shorter try is dropped for the longer one if it misses the tolerances by so many times more.
 _FAR_WORSE = 3
 # Heat and ground are solved again, so many times at most, if the intake's latent heat was out by
@@ -92,7 +93,7 @@ class Step:
 
     @property
     def missed_tolerances(self) -> bool:
-        return self.solution is not None and not self.solution.residual.is_within_tolerance
+        return self.excess > 1
 
 
 class Simulation:
@@ -170,42 +171,43 @@ class Simulation:
     def advance(self, state: State, until: float = np.inf) -> tuple[State, Step]:
         """One step, tried shorter if it fails or misses the tolerances."""
         state = self._staged(state)
-        limit = allowed = self._allowed_step(state)
         # Shortening seldom helps twice, so a run of hard steps is not made to pay for it each time.
         may_miss = state.pace.missed_tolerances
-        longer: tuple[State, Step] | None = None  # the try that missed
-        failures = 0
+        try:
+            after, step, allowed = self._solved(state, self._allowed_step(state), until, may_miss)
+        except (StepFailure, SingularError) as failure:
+            raise SolverError(f"On day {state.time / DAY:.4g} {failure}") from None
+        if step.missed_tolerances and not may_miss:
+            limit = _SHORTENING * (after.time - state.time)
+            with suppress(StepFailure, SingularError):
+                sooner, shorter, _ = self._solved(state, limit, until, may_miss=True, retries=0)
+                if shorter.excess <= _FAR_WORSE * step.excess:
+                    after, step = sooner, shorter
+                if not shorter.missed_tolerances:
+                    allowed = limit  # going straight back to the longer step would miss again
+        return replace(after, pace=self._pace_after(state, step, allowed)), step
+
+    def _solved(
+        self, state: State, limit: float, until: float, may_miss: bool, retries: int = _MOST_RETRIES
+    ) -> tuple[State, Step, float]:
+        """The first step that neither fails nor collapses, and the limit that it then had."""
         while True:
             latest = min(toward(state.time, self.clock.next_ground_stop(state.time), limit), until)
+            tried = latest - state.time
             try:
-                after, step = self._try(state, latest, may_miss)
+                return *self._try(state, latest, may_miss), limit
             except Collapse as collapse:
                 # A long step takes a thaw's pore pressure all at once. Digging is sudden anyway.
                 if self.clock.is_event(state.time) or limit <= self._first_step:
                     message = _collapse_message(self.case, state.time, latest, collapse)
                     raise SolverError(message) from None
-                limit = allowed = max(_SHORTENING**2 * (latest - state.time), self._first_step)
-                continue
-            except (StepFailure, SingularError) as failure:
-                if longer:
-                    after, step = longer
-                    break
-                failures += 1
-                if failures > _MOST_FAILURES:
-                    raise SolverError(f"On day {state.time / DAY:.4g} {failure}") from None
-                tried = latest - state.time
-                limit = allowed = _SHORTENING * (
-                    tried if state.ground else min(tried, self.clock.heat_step(state.time))
-                )
-                continue
-            if step.missed_tolerances and not may_miss:
-                longer = after, step
-                limit, may_miss = _SHORTENING * (after.time - state.time), True
-                continue
-            if longer and step.excess > _FAR_WORSE * longer[1].excess:
-                after, step = longer
-            break
-        return replace(after, pace=self._pace_after(state, step, allowed)), step
+                limit = max(_SHORTENING**2 * tried, self._first_step)
+            except (StepFailure, SingularError):
+                if not retries:
+                    raise
+                if not state.ground:
+                    tried = min(tried, self.clock.heat_step(state.time))
+                limit, retries = _SHORTENING * tried, retries - 1
 
     def _staged(self, state: State) -> State:
         begun = [each.time <= state.time + self.clock.instant for each in self.stages]
@@ -237,7 +239,9 @@ class Simulation:
             allowed = self._step_after_event(state.time)
         elif self.clock.is_ground_stop(state.time):
             allowed = min(allowed, self._first_step)
-        allowed = min(allowed, max(self.clock.load_step(state.time), 2 * self.clock.instant))
+        is_front_moving = state.pace.heat_step < self.case.analysis.duration
+        for_load = self.clock.load_step(state.time, is_front_moving)
+        allowed = min(allowed, max(for_load, 2 * self.clock.instant))
         return min(allowed if state.ground else np.inf, self.case.analysis.max_step or np.inf)
 
     @property

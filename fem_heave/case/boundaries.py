@@ -95,7 +95,7 @@ class Boundary(Table):
             raise ValueError(f"symmetry already decides {other[0]}. Remove one of the two.")
         if self.temperature and self.heat_flux:
             raise ValueError("has both temperature and heat_flux. Give one.")
-        if (self.heat_flux or not self.part_of) and (mistake := self.lacks_temperature):
+        if (self.heat_flux or not self.part_of) and (mistake := self.missing_temperature_message):
             raise ValueError(mistake)
         if self.head is not None and self.water == "sealed":
             raise ValueError("a sealed edge cannot have a head. Remove one of the two.")
@@ -115,7 +115,7 @@ class Boundary(Table):
         return self.model_copy(update=taken)
 
     @property
-    def lacks_temperature(self) -> str | None:
+    def missing_temperature_message(self) -> str | None:
         """What to tell the user, if a key has none to act on."""
         if self.temperature or not (idle := self.given("film", "n_factors")):
             return None

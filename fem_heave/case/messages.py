@@ -5,7 +5,7 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from fem_heave.case.fields import UnknownKey
+from fem_heave.case.fields import Table, UnknownKey
 
 _MOST_SHOWN = 50
 _WORDS = {
@@ -21,6 +21,10 @@ _WORDS = {
     "greater_than_equal": "is too small. Give {ge} or more.",
     "less_than_equal": "is above the limit. Give {le} or less.",
 }
+_ONE_TABLE = (
+    "is one table, but must be a list of them. Head it with double brackets, like [[pipes]], "
+    "or put it in square brackets, like [{ … }]."
+)
 
 
 def describe(error: ValidationError, tables: dict[str, Any]) -> list[str]:
@@ -29,6 +33,13 @@ def describe(error: ValidationError, tables: dict[str, Any]) -> list[str]:
     for found in error.errors(include_url=False):
         if isinstance(found["input"], UnknownKey):
             what = f"is not a known key. {found['input'].remedy}"
+        elif found["type"] == "model_type" and (keys := _required_keys(found["ctx"]["class_name"])):
+            entries = ", ".join(f"{each} = …" for each in keys)
+            what = (
+                f"must be a table. Write it as {{ {entries} }}, or as a [heading] with keys below."
+            )
+        elif found["type"] == "list_type" and isinstance(found["input"], dict):
+            what = _ONE_TABLE
         elif found["type"] in _WORDS:
             what = _WORDS[found["type"]].format(**found.get("ctx", {}))
         else:
@@ -40,6 +51,14 @@ def describe(error: ValidationError, tables: dict[str, Any]) -> list[str]:
     lines = list(dict.fromkeys(lines))
     more = [f"and {len(lines) - _MOST_SHOWN} more mistakes."] if len(lines) > _MOST_SHOWN else []
     return lines[:_MOST_SHOWN] + more
+
+
+def _required_keys(class_name: str, base: type[Table] = Table) -> list[str]:
+    if base.__name__ == class_name:
+        fields = base.model_fields.items()
+        return [field.alias or name for name, field in fields if field.is_required()]
+    found = (_required_keys(class_name, kind) for kind in base.__subclasses__())
+    return next(filter(None, found), [])
 
 
 def _dotted(location: tuple[int | str, ...], tables: Any, missing: bool) -> str:

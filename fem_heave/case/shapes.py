@@ -10,6 +10,9 @@ from fem_heave.arrays import Array
 from fem_heave.case.drawn import OUTLINE, POINTS_OR_LAYER
 from fem_heave.case.fields import Point, Size, Span, Table, key
 
+# m. Coordinates that are closer than this differ only by rounding.
+SAME_PLACE = 1e-9
+
 
 @dataclass(frozen=True)
 class Outline:

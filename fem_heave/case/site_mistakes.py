@@ -60,8 +60,8 @@ def _edges(case: Case) -> Iterator[str]:
                 yield f'{key}.part_of: "{given.part_of}" is itself a stretch. Name a whole edge, like "top".'
             elif whole.symmetry:
                 yield f'{key}.part_of: "{given.part_of}" is a plane of symmetry. Give it support = "roller" instead.'
-            elif edge.lacks_temperature:
-                yield f"{key}: {edge.lacks_temperature}"
+            elif edge.missing_temperature_message:
+                yield f"{key}: {edge.missing_temperature_message}"
         for idle in given.given("allowable", "pressure", "standing_pressure"):
             if case.is_held(name):
                 what = "limits" if idle == "allowable" else "pressure"

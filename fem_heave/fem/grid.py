@@ -4,11 +4,11 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.sparse import coo_array, csr_array
-from scipy.sparse.csgraph import connected_components
+from scipy.sparse import csr_array
 from scipy.spatial import KDTree
 
 from fem_heave.arrays import Array, Index, Mask, Sparse
+from fem_heave.fem.jit import kernel
 
 # Side k of a triangle runs from its corner k to the next.
 SIDE_ENDS = np.array([[0, 1], [1, 2], [2, 0]])
@@ -28,8 +28,29 @@ def mean_of_three(values: Array) -> Array:
 
 def connected(count: int, pairs: Index) -> Index:
     """A label for each of `count` items, equal for those that `pairs` link."""
-    graph = coo_array((np.ones(len(pairs)), (pairs[:, 0], pairs[:, 1])), shape=(count, count))
-    return np.asarray(connected_components(graph, directed=False)[1])
+    return _labels(count, np.ascontiguousarray(pairs, np.int64))
+
+
+@kernel
+def _labels(count: int, pairs: Index) -> Index:
+    """Union and find. Each step of the heat asks, and SciPy takes longer to build its graph."""
+    parent = np.arange(count)
+    for pair in range(len(pairs)):
+        first, second = pairs[pair, 0], pairs[pair, 1]
+        while parent[first] != first:
+            parent[first] = parent[parent[first]]
+            first = parent[first]
+        while parent[second] != second:
+            parent[second] = parent[parent[second]]
+            second = parent[second]
+        parent[max(first, second)] = min(first, second)
+    # An item's parent comes before it, and so is labelled already.
+    labels, used = np.empty(count, np.int64), 0
+    for item in range(count):
+        is_first = parent[item] == item
+        labels[item] = used if is_first else labels[parent[item]]
+        used += is_first
+    return labels
 
 
 @dataclass(frozen=True, eq=False)

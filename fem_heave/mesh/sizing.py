@@ -64,14 +64,8 @@ def size_map(case: Case, coarse: "Grid", swept: Array) -> SizeMap | None:
         at_corners @ _LATTICE.T >= 0.45 * at_corners.max(axis=1, keepdims=True)
     )
     pipes = np.vstack([np.empty((0, 2)), *(group.centres for group in case.pipes)])
-    cloud = np.vstack(
-        [
-            np.einsum(
-                "pa,pac->pc", _LATTICE[point], coarse.points[coarse.triangles[reached[element]]]
-            ),
-            pipes,
-        ]
-    )
+    lattices = np.einsum("pa,eac->epc", _LATTICE, coarse.points[coarse.triangles[reached]])
+    cloud = np.vstack([lattices[element, point], pipes])
     zones = stressed_zones(case, cloud)
     if not len(cloud) and not zones:
         return None

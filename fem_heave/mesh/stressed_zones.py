@@ -5,10 +5,12 @@ from dataclasses import dataclass
 from itertools import groupby
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from fem_heave.arrays import Array
 from fem_heave.case import Case
 from fem_heave.case.materials import Soil
+from fem_heave.case.shapes import SAME_PLACE
 from fem_heave.mesh.edge_lines import pieces_of
 
 # Ground that is flatter than 1 in 8 does not slide, even if it is sand with water seeping through.
@@ -20,7 +22,6 @@ _SLIDING_DEPTH = 0.6
 _MOST_SIZES_UNDER_LOAD = 15
 # Of `mesh.size`, at a footing's corners. Its tilt then scatters far less from mesh to mesh.
 _CORNER_COARSENESS = 0.25
-_ROUND_OFF = 1e-9  # m
 # Over frozen ground, the soil yields down to about this share of the cover. The elements there are
 # so many times `mesh.size`, but no more than so many of them would span a deep cover.
 _STREET_DEPTH, _STREET_COARSENESS, _MOST_SIZES_IN_COVER = 0.4, 3.0, 30
@@ -34,6 +35,10 @@ class Zone:
     reach: float
     coarseness: float = 1.0  # its elements' size, over `mesh.size`
 
+    @classmethod
+    def round(cls, point: ArrayLike, reach: float, coarseness: float) -> "Zone":
+        return cls(np.array([point, point]), reach, coarseness)
+
     def distance(self, points: Array) -> Array:
         start, along = self.ends[0], self.ends[1] - self.ends[0]
         share = ((points - start) @ along / (along @ along or 1.0)).clip(0, 1)
@@ -45,10 +50,7 @@ def stressed_zones(case: Case, frozen: Array) -> list[Zone]:
     """`frozen` are points that the front will reach."""
     loaded = list(_under_loads(case))
     corners = _at_footings(case, loaded)
-    asked = [
-        Zone(np.array([disc.center, disc.center]), disc.radius, 1 / disc.factor)
-        for disc in case.mesh.refine
-    ]
+    asked = [Zone.round(disc.center, disc.radius, 1 / disc.factor) for disc in case.mesh.refine]
     return [*loaded, *corners, *asked, *_under_slopes(case), *_under_street(case, frozen)]
 
 
@@ -59,9 +61,9 @@ def _at_footings(case: Case, loaded: list[Zone]) -> Iterator[Zone]:
     middles = np.array([zone.ends.mean(axis=0) for zone in loaded]).reshape(-1, 2)
     for outline in (each.outline for each in case.structures if not each.hollow):
         low, high = outline.bounds
-        if ((low - _ROUND_OFF <= middles) & (middles <= high + _ROUND_OFF)).all(axis=1).any():
+        if ((low - SAME_PLACE <= middles) & (middles <= high + SAME_PLACE)).all(axis=1).any():
             for corner in outline.points:
-                yield Zone(np.array([corner, corner]), 0.0, _CORNER_COARSENESS)
+                yield Zone.round(corner, 0.0, _CORNER_COARSENESS)
 
 
 def _under_street(case: Case, frozen: Array) -> Iterator[Zone]:

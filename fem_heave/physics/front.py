@@ -154,7 +154,12 @@ class Front:
 
     def normal_part(self, stress: Array) -> Array:
         """Of a stress given for each band element, smoothed along the front."""
-        return self.smooth((stress * dyad(self.normals, self.normals) * ENGINEERING).sum(axis=1))
+        return self.smooth(np.einsum("ec,ec->e", stress, self.unit_along))
+
+    @cached_property
+    def unit_along(self) -> Array:
+        """A unit of strain along each normal."""
+        return np.asarray(dyad(self.normals, self.normals) * ENGINEERING)
 
     def frozen_side_gradient(self) -> Array:
         volumes = self.grid.volumes

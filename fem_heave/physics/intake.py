@@ -7,6 +7,7 @@ import numpy as np
 from fem_heave.arrays import Array, Index
 from fem_heave.case.heave import FrontConditions
 from fem_heave.case.materials import Soil
+from fem_heave.fem.jit import kernel
 from fem_heave.soil.constants import STRESS_FLOOR
 
 # Bisection brackets the stress to within this, in Pa, and a straight line does the rest. It halves
@@ -90,18 +91,15 @@ class _Law:
         def shortfall(opening: Array) -> Array:
             return self._within_limits(*load.at(opening)) - opening
 
-        near, far = load.opening, self._within_limits(load.stress, load.suction)
+        near, far = load.opening.copy(), self._within_limits(load.stress, load.suction)
         at_near, at_far = far - near, shortfall(far)
         if not at_far.any():
             return far
-        stress_span = np.nan_to_num(load.stiffness * np.abs(at_near)).max()
+        stress_span = np.fmax.reduce(load.stiffness * np.abs(at_near), initial=0)
         halvings = np.log2(stress_span / _STRESS_BRACKET + 1)
-        for _ in range(int(np.clip(halvings, _FEWEST_HALVINGS, _MOST_HALVINGS))):
+        for _ in range(int(min(max(halvings, _FEWEST_HALVINGS), _MOST_HALVINGS))):
             middle = (near + far) / 2
-            at_middle = shortfall(middle)
-            lies_beyond = at_middle * at_near > 0
-            near, at_near = np.where(lies_beyond, [middle, at_middle], [near, at_near])
-            far, at_far = np.where(lies_beyond, [far, at_far], [middle, at_middle])
+            _narrow(near, at_near, far, at_far, middle, shortfall(middle))
         # A law that rises with the stress has no root in the bracket, and takes its far end.
         fall = np.where(at_near * at_far < 0, at_far - at_near, np.inf)
         return np.asarray(far - at_far * (far - near) / fall)
@@ -122,6 +120,28 @@ class _Law:
     def _within_limits(self, stress: Array, suction: Array) -> Array:
         """No expulsion below the floor of stress, nor intake against more than the ice can push."""
         opening, _ = self._unlimited(stress, suction)
-        np.maximum(opening, self._pore_opening, out=opening, where=stress <= STRESS_FLOOR)
-        np.minimum(opening, self._pore_opening, out=opening, where=stress >= self._heaving_force)
+        _limit(opening, stress, self._pore_opening, STRESS_FLOOR, self._heaving_force)
         return opening
+
+
+@kernel
+def _narrow(
+    near: Array, at_near: Array, far: Array, at_far: Array, middle: Array, at_middle: Array
+) -> None:
+    """Moves to the middle whichever end of each bracket has its sign."""
+    for point in range(len(middle)):
+        if at_middle[point] * at_near[point] > 0:
+            near[point], at_near[point] = middle[point], at_middle[point]
+        else:
+            far[point], at_far[point] = middle[point], at_middle[point]
+
+
+@kernel
+def _limit(
+    opening: Array, stress: Array, pore_opening: Array, floor: float, heaving_force: Array
+) -> None:
+    for point in range(len(opening)):
+        if stress[point] <= floor:
+            opening[point] = max(opening[point], pore_opening[point])
+        if stress[point] >= heaving_force[point]:
+            opening[point] = min(opening[point], pore_opening[point])

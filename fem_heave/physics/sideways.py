@@ -55,8 +55,9 @@ class SidewaysExpansion:
         self.elements = np.flatnonzero((weights > 0) | (in_place != 0))
         self._weights, self._in_place = weights[self.elements], in_place[self.elements]
         directions = front.directions[self.elements]
-        self._across = IDENTITY - dyad(directions, directions)
-        self._directions = directions
+        tangents = directions[:, ::-1] * [-1, 1]
+        self._along_flow, self._along_front = dyad(directions, directions), dyad(tangents, tangents)
+        self._across = IDENTITY - self._along_flow
         shielded = front.gather(_shielded_volumes(front, stiff))
         lost_share = np.minimum(shielded / (thickness + _TINY), _MOST_LOST_SHARE)
         self._made_up = front.spread(lost_share / (1 - lost_share))[self.elements] * self._weights
@@ -68,10 +69,9 @@ class SidewaysExpansion:
         intensity = self._weights * in_layer + self._in_place
         strain = elastic_strain(intensity[:, None] * self._across, *moduli)
         # What makes up for the teeth adds no force along z, and does not bulge a layer that is held.
-        normals, tangents = self._directions, self._directions[:, ::-1] * [-1, 1]
         poisson = moduli.lam / (2 * (moduli.lam + moduli.shear))
         bulge = poisson if plane_stress else poisson / (1 - poisson)
-        stretch = (dyad(tangents, tangents) - bulge[:, None] * dyad(normals, normals)) * ENGINEERING
+        stretch = (self._along_front - bulge[:, None] * self._along_flow) * ENGINEERING
         # ξ3 along the front, and what it brings there when it is held out of the section.
         held = in_layer * (1 - poisson) / (2 * moduli.shear * (1 + plane_stress * poisson))
         return np.asarray(strain + (self._made_up * held)[:, None] * stretch)

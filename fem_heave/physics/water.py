@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from fem_heave.arrays import Array, Index, Mask, Sparse
-from fem_heave.fem.grid import Grid, connected
+from fem_heave.fem.grid import Grid, connected, mean_of_three
 from fem_heave.fem.solver import Solve, factorise_part
 from fem_heave.mesh.stage import Stage
 from fem_heave.soil.constants import WATER_WEIGHT
@@ -111,8 +111,11 @@ class Pores:
         A sealed core cannot supply a net volume, and has no level of its own: its mean is zero.
         """
         grid = self.grid
-        drawn = drawn - self.in_cores(self.core_means(drawn / grid.volumes)) * grid.volumes
+        if self.core_count:
+            drawn = drawn - self.in_cores(self.core_means(drawn / grid.volumes)) * grid.volumes
         pressure = np.where(self.drained, held, 0.0)
         pressure += self._solve(-grid.to_nodes(grid.to_corners(drawn)) - self.seepage @ pressure)
-        means = self.core_means(pressure[grid.triangles].mean(axis=1))
-        return np.asarray(pressure - np.append(means, 0.0)[self.node_cores])
+        if self.core_count:
+            means = self.core_means(mean_of_three(pressure[grid.triangles]))
+            pressure -= np.append(means, 0.0)[self.node_cores]
+        return pressure

@@ -18,7 +18,6 @@ from fem_heave.physics.ground.state import GroundState, JointState
 from fem_heave.physics.ground.stresses import SoilResponse, Stresses
 from fem_heave.physics.tensors import trace
 from fem_heave.physics.water import Pores
-from fem_heave.soil.models.interface import Moduli
 
 # Lumped less consistent storage, which keeps the pressure from wiggling when a step is short for
 # its elements (Aguilar and others, 2008).
@@ -79,7 +78,7 @@ class BiotEquations:
         self._storage = (self.compliance * self._porous)[:, None, None] * (_LUMPING + _TRUE_STORAGE)
         self._flow = grid.laplacians * pores.mobility[:, None, None] + self._storage
         self._stored_before = times_nodal(self._storage, grid.triangles, state.pore_pressure)
-        self._assembled: tuple[Moduli, Array] | None = None
+        self._pressure_free = pores.nodes & ~pores.drained & ground.coupled
 
     def reduce_strength(self, factor: float) -> None:
         self.soil.reduce_strength(factor)
@@ -111,18 +110,16 @@ class BiotEquations:
         grid = self._ground.grid
         return grid.to_nodes(swelling @ GAUSS + grid.to_corners(drawn))
 
-    def factorise(self) -> MixedSolve:
+    def assemble(self) -> Array:
+        """The soil's part of the matrix."""
+        ground, moduli = self._ground, self.soil.linearised
+        medium = Medium(ground.weights, moduli.lam, moduli.shear, self._porous, self._flow)
+        return ground.system.assemble(medium, ground.basis, self._pressure_free)
+
+    def factorise(self, assembled: Array) -> MixedSolve:
         """From forces and a water deficit to the linear change of displacement and pressure."""
-        ground, pores, moduli = self._ground, self._pores, self.soil.linearised
-        pressure_free = pores.nodes & ~pores.drained & ground.coupled
-        # Contacts change the matrix several times in a step, while the soil's part stays.
-        if self._assembled is None or self._assembled[0] is not moduli:
-            medium = Medium(ground.weights, moduli.lam, moduli.shear, self._porous, self._flow)
-            self._assembled = moduli, ground.system.assemble(medium, ground.basis, pressure_free)
-        _, values = self._assembled
-        if not len(ground.joints):
-            self._assembled = None  # the step outlives its solution, and should not hold a matrix
-        return ground.system.factorise(values, self.joints.linearised, ground.basis, pressure_free)
+        ground, springs = self._ground, self.joints.linearised
+        return ground.system.factorise(assembled, springs, ground.basis, self._pressure_free)
 
     def effect_of(self, loads: Loads) -> tuple[Array, Array]:
         """The forces and the water deficit that further loads add, as the matrix has it."""

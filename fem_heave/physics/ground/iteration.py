@@ -54,6 +54,8 @@ _STALE_AFTER = 4
 _SOFTENINGS = (10, 30)
 # The iteration is stalling if so many of its trials have not cut the residual to this share.
 _PATIENCE, _LEAST_GAIN = 3, 0.9
+# So it is if the residual has grown back to so many times its least.
+_MOST_RELAPSE = 3
 # The ground is giving way while this share of its loads' work finds no resistance.
 _UNRESISTED_SHARE = 0.002
 # Of the model's size. A step that moves the ground so far has run away: soft clay may lose a
@@ -83,14 +85,15 @@ class _Iteration:
         self._step, self._equations = step, step.equations
         self._unmoved = self._before_any_movement()
         self._equations.soil.linearised = self._first_moduli()
-        self._solve = step.equations.factorise()
+        self._assembled = step.equations.assemble()
+        self._solve = step.equations.factorise(self._assembled)
         self._cracks = CoreCracks(step)
         has_steady_cores = step.pores.core_count and not step.ground.coupled
         self._core_pressures = CorePressures(step) if has_steady_cores else None
         self._momentum, self._anderson = Momentum(), Anderson(_ANDERSON_DEPTH)
         self._mixing_scales: Scales | None = None
-        self._excesses: list[float] = []  # of the residuals, since the matrix was last built
-        self._all_excesses: list[float] = []
+        self._excesses: list[float] = []  # of each trial's residual
+        self._first_with_matrix = 0  # the trial after which the matrix was last built
         self._last_tangent: Moduli | None = None
         self._is_stepping_back = False
         self._work_of_loads: list[float] = []  # over each iteration's movement
@@ -99,7 +102,7 @@ class _Iteration:
         unknowns = self._first_guess()
         last_move = unknowns.displacement
         best, soil = None, self._equations.soil
-        soil.is_hasty = self._step.ground.plane_stress and not soil.is_linear
+        soil.is_hasty = soil.searches_out_of_section
         before = self._standing(unknowns)
         for iteration in range(_MOST_WHILE_SLOWING):
             if iteration >= _MOST_WHILE_GIVING_WAY and not self._is_slowing():
@@ -129,7 +132,7 @@ class _Iteration:
             is_early = iteration <= _MOST_ITERATIONS - _LAST_TRIALS or giving_way
             if best is None or is_early or solution.residual.excess < best.residual.excess:
                 best = solution
-            self._all_excesses.append(solution.residual.excess)
+            self._excesses.append(solution.residual.excess)
             if iteration >= _MOST_ITERATIONS and not giving_way and not self._is_closing_in():
                 is_swinging = best.residual.movement > _MOST_MOVEMENT_ACCEPTED
                 if is_swinging or best.residual.force > _MOST_FORCE_ACCEPTED:
@@ -168,7 +171,8 @@ class _Iteration:
             return True
         if self._is_stepping_back:
             soil.linearised = stiffened(soil.linearised, tangent, soil.elastic)
-            self._solve, self._momentum = self._equations.factorise(), Momentum()
+            self._assembled = self._equations.assemble()
+            self._solve, self._momentum = self._equations.factorise(self._assembled), Momentum()
         self._last_tangent = Moduli(np.maximum(tangent.bulk, soil.elastic.bulk), tangent.shear)
         self._is_stepping_back = False
         return False
@@ -179,23 +183,26 @@ class _Iteration:
         return softened(elastic, response.soil.tangent) if response.soil.tangent else elastic
 
     def _revise_matrix(self, solution: Solution, iteration: int) -> None:
-        for_soil = self._revise_moduli(solution, iteration)
+        """Contacts change it several times in a step, while the soil's part stays."""
+        if for_soil := self._revise_moduli(solution, iteration):
+            self._assembled = self._equations.assemble()
         if for_joints := self._equations.joints.revise(solution.trial.response.joints, iteration):
             self._momentum = Momentum()
         if for_soil or for_joints:
-            self._solve, self._excesses = self._equations.factorise(), [solution.residual.excess]
+            self._solve = self._equations.factorise(self._assembled)
+            self._first_with_matrix = len(self._excesses) - 1
 
     def _revise_moduli(self, solution: Solution, iteration: int) -> bool:
         """The tangent is only a bound, so it is heeded only when the iteration shows the need."""
         soil, tangent = self._equations.soil, solution.trial.response.soil.tangent
         if tangent is None:
             return False
-        self._excesses.append(solution.residual.excess)
-        *earlier, last = self._excesses
+        excesses = self._excesses[self._first_with_matrix :]
+        *earlier, last = excesses
         is_stalling = len(earlier) >= _PATIENCE and last > _LEAST_GAIN * min(
             earlier[: 1 - _PATIENCE]
         )
-        is_stalling |= last > 3 * min(self._excesses)
+        is_stalling |= last > _MOST_RELAPSE * min(excesses)
         if iteration in _SOFTENINGS and holds_back(soil.linearised, tangent):
             soil.linearised = softened(soil.linearised, tangent)
         elif not (is_stalling and overshoots(soil.linearised, tangent)):
@@ -260,7 +267,7 @@ class _Iteration:
         return bool(_UNRESISTED_SHARE * work_of_loads < unresisted <= work_of_loads)
 
     def _is_closing_in(self) -> bool:
-        excesses = self._all_excesses
+        excesses = self._excesses
         if self._may_miss or len(excesses) > _MOST_WHILE_CLOSING_IN:
             return False
         return min(excesses[-_GAINING_TRIALS:]) == min(excesses) < _NEAR_EXCESS

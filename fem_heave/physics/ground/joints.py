@@ -100,6 +100,8 @@ class JointResponse:
 
     def revise(self, trial: JointState, iteration: int) -> bool:
         """Whether the matrix must be built again. It must never be softer than a spring."""
+        if not len(self._joints):
+            return False
         yielding, wanted = self._joints.yielding(trial), self._secant_shares(trial)
         # A slip that has turned round has leapt over the state in which it holds.
         has_changed = (self._yielding != 0) & (yielding != self._yielding)

@@ -151,7 +151,9 @@ class Ground:
 
     def pore_load(self, pressure: Array, frozen: Mask) -> Array:
         """The pore pressure at each integration point that loads the soil."""
-        is_loaded = self.coupled & self.stage.soil & ~frozen
+        if not self.coupled:
+            return np.zeros(self.grid.triangles.shape)
+        is_loaded = self.stage.soil & ~frozen
         return np.asarray(pressure[self.grid.triangles] @ GAUSS.T * is_loaded[:, None])
 
     def total_stress(self, state: GroundState) -> Array:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fem_heave.arrays import Array
+from fem_heave.fem.grid import mean_of_three
 from fem_heave.fem.quadratic import GAUSS
 from fem_heave.physics.front import Front
 from fem_heave.physics.ground.equations import BiotEquations, Loads, Response
@@ -14,14 +15,7 @@ from fem_heave.physics.ground.stresses import SoilResponse
 from fem_heave.physics.ground.thaw import change_phase, melt
 from fem_heave.physics.intake import FrontLoad, HeaveLaws
 from fem_heave.physics.sideways import SidewaysExpansion
-from fem_heave.physics.tensors import (
-    ENGINEERING,
-    IDENTITY,
-    IN_PLANE,
-    dyad,
-    expansion,
-    trace,
-)
+from fem_heave.physics.tensors import IDENTITY, IN_PLANE, expansion, trace
 from fem_heave.physics.water import NO_CORE, Pores, held_pressures
 from fem_heave.soil.heave import heaving_force, intake_ratio
 from fem_heave.soil.models.elastic import moduli_of
@@ -125,7 +119,7 @@ class HeaveStep:
         self._relative_moduli = moduli_of(ratios, poisson[self.sideways.elements])
 
         in_situ = ground.effective_in_situ[band].mean(axis=1)
-        self._in_situ = (in_situ * dyad(front.normals, front.normals) * ENGINEERING).sum(axis=1)
+        self._in_situ = (in_situ * front.unit_along).sum(axis=1)
         self.laws = self._laws((trace(in_situ) - self._in_situ) / 2, change)
         self._pressure_before = front.normal_part(ground.total_stress(state)[band].mean(axis=1))
         self._held_at_most = self._most_held()
@@ -205,7 +199,7 @@ class HeaveStep:
 
     def _along_front(self, at_nodes: Array) -> Array:
         corners = self.ground.grid.triangles[self.front.elements]
-        return self.front.smooth(at_nodes[corners].mean(axis=1))
+        return self.front.smooth(mean_of_three(at_nodes[corners]))
 
     def first_guess(self) -> Openings:
         """As the nearest part of the front was, but with no more water than this soil can pass."""
@@ -292,7 +286,7 @@ class HeaveStep:
         """The stress and the suction that the laws see."""
         band = self.front.elements
         total_stress = response.soil.stress[band] + response.pore_load[band, :, None] * IDENTITY
-        heave_pressure = self.front.normal_part(total_stress.mean(axis=1))
+        heave_pressure = self.front.normal_part(mean_of_three(total_stress))
         suction = -self._along_front(pore_pressure)
         # The load builds up during the step, so the laws take it halfway. Suction keeps up with
         # the flow, and so does the part of the load that the pore water bears.

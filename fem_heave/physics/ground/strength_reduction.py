@@ -12,6 +12,7 @@ import numpy as np
 
 from fem_heave.arrays import Array
 from fem_heave.case.allowable import GREATEST_FACTOR
+from fem_heave.fem.mixed_system import MixedSolve
 from fem_heave.fem.momentum import Momentum
 from fem_heave.physics.ground.equations import BiotEquations, Loads, Response
 from fem_heave.physics.ground.model import Ground
@@ -66,11 +67,14 @@ class _Search:
         self._no_pores = Pores.of(ground.grid, no_elements, no_nodes, np.zeros(count), 0.0)
         self._factor = 1.0
         self._equations = self._equations_from(self._state)
-        self._solve = self._equations.factorise()
+        self._solve = self._factorise()
 
     def _equations_from(self, state: GroundState) -> BiotEquations:
         soil = SoilResponse(self._ground, state.skeleton, self._temperature, 0.0, reduced=True)
         return BiotEquations(self._ground, state, self._no_pores, soil, self._loads)
+
+    def _factorise(self) -> MixedSolve:
+        return self._equations.factorise(self._equations.assemble())
 
     def _respond(self, displacement: Array, factor: float) -> Response:
         self._equations.reduce_strength(factor)
@@ -113,7 +117,7 @@ class _Search:
         for iteration in range(_MOST_ITERATIONS):
             response = self._respond(stride, self._factor)
             if self._equations.joints.revise(response.joints, iteration):
-                self._solve, momentum = self._equations.factorise(), Momentum()
+                self._solve, momentum = self._factorise(), Momentum()
             if iteration % _PROBE_EVERY == 0:
                 weaker = self._respond(stride, (1 + _PROBE) * self._factor)
                 per_share = (weaker.forces - response.forces) / _PROBE
@@ -148,7 +152,7 @@ class _Search:
         self._state = replace(self._state, skeleton=skeleton, joints=response.joints)
         self._equations = self._equations_from(self._state)
         if (self._equations.joints.linearised != before).any():
-            self._solve = self._equations.factorise()
+            self._solve = self._factorise()
 
     def _has_gone_too_far(self, moved: Array) -> bool:
         ground = self._ground

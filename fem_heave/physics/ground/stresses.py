@@ -1,17 +1,17 @@
 """The stress in every element over one step, each by its own soil model."""
 
 from dataclasses import dataclass, replace
-from functools import reduce
+from functools import cached_property, reduce
 
 import numpy as np
 
 from fem_heave.arrays import Array, Index
+from fem_heave.fem.jit import kernel
 from fem_heave.fem.secant import Secant
 from fem_heave.physics import StepFailure
 from fem_heave.physics.ground.model import Ground
 from fem_heave.physics.ground.state import Skeleton
-from fem_heave.physics.tensors import IDENTITY
-from fem_heave.soil.models.elastic import elastic_trial
+from fem_heave.soil.models.elastic import elastic_trial, zz_strain
 from fem_heave.soil.models.interface import (
     Moduli,
     SoilModel,
@@ -50,6 +50,11 @@ class _Body:
     # In plane stress: what the last trial's zz strain had beyond the elastic one. The next starts there.
     inelastic_zz: Array
 
+    @cached_property
+    def plane_stress_model(self) -> SolvesPlaneStress | None:
+        """Kept, since the test of a protocol is slow."""
+        return self.model if isinstance(self.model, SolvesPlaneStress) else None
+
 
 def _bodies(
     ground: Ground, skeleton: Skeleton, temperature: Array, reduced: bool = False
@@ -59,9 +64,10 @@ def _bodies(
         model = own_model.reduced(1.0) if reduced else own_model
         # Frozen soil has no pore water, and works in total stress.
         locked_in = ground.pore_in_situ[elements] * skeleton.frozen[elements, None]
-        in_situ = _rows(ground.effective_in_situ[elements] + locked_in[..., None] * IDENTITY)
+        in_situ = _rows(ground.effective_in_situ.take(elements, axis=0))
+        in_situ[:, :3] += locked_in.reshape(-1, 1)
         start = SoilState(
-            stress=_rows(skeleton.stress[elements]) + in_situ,
+            stress=_rows(skeleton.stress.take(elements, axis=0)) + in_situ,
             history=_rows(skeleton.history[elements, :, : model.history_size]),
             temperature=temperature[elements].ravel(),
             preconsolidation=ground.preconsolidation[elements].ravel(),
@@ -101,6 +107,9 @@ class SoilResponse:
         self.elastic = Moduli(np.zeros(temperature.shape), np.zeros(temperature.shape))
         for body in self._bodies:
             _set_moduli(self.elastic, body.elements, body.model.elastic_moduli(body.start))
+        self.searches_out_of_section = self._plane_stress and not all(
+            body.model.is_linear or body.plane_stress_model for body in self._bodies
+        )
         # While the trials are far out, the stress out of the section need only keep up with them.
         self.is_hasty = False
         # Those of the matrix. The iteration revises them where a model's tangent calls for it.
@@ -133,10 +142,10 @@ class SoilResponse:
                 compression[own, :, 2] = strain[:, 2].reshape(-1, 3)
             else:
                 update = body.model.update(body.start, strain, self._duration)
-            stress[own] = (update.stress - body.in_situ).reshape(-1, 3, 4)
+            _set_rows(stress, own, update.stress - body.in_situ)
             yielded[own] = update.yielded.reshape(-1, 3)
-            if size := body.model.history_size:
-                history[own, :, :size] = update.history.reshape(-1, 3, size)
+            if body.model.history_size:
+                _set_rows(history, own, update.history)
             if update.tangent:
                 tangent = tangent or Moduli(self.elastic.bulk.copy(), self.elastic.shear.copy())
                 _set_moduli(tangent, own, update.tangent)
@@ -145,12 +154,10 @@ class SoilResponse:
     def _in_plane_stress(self, body: _Body, strain: Array, pore_load: Array) -> StressUpdate:
         """Sets the zz `strain` at which the total stress out of the section does not change."""
         wanted = body.in_situ[:, 2] - pore_load
-        if isinstance(body.model, SolvesPlaneStress):
-            return body.model.in_plane_stress(body.start, strain, wanted)
-        bulk, shear = (each[body.elements].ravel() for each in self.elastic)
-        oedometric = bulk + 4 / 3 * shear
-        from_section = (bulk - 2 / 3 * shear) * (strain[:, 0] + strain[:, 1])
-        elastic_zz = (wanted - body.start.stress[:, 2] - from_section) / oedometric
+        if body.plane_stress_model:
+            return body.plane_stress_model.in_plane_stress(body.start, strain, wanted)
+        moduli = bulk, shear = Moduli(*(each[body.elements].ravel() for each in self.elastic))
+        elastic_zz = zz_strain(strain, wanted - body.start.stress[:, 2], moduli)
         strain[:, 2] = elastic_zz + body.inelastic_zz
         update = body.model.update(body.start, strain, self._duration)
         if body.model.is_linear:
@@ -159,6 +166,7 @@ class SoilResponse:
         # That holds unless the soil creeps or yields.
         scale = reduce(np.maximum, np.abs(update.stress).T)  # `max` is slow along a short axis
         allowed = _OUT_OF_SECTION_TOLERANCE + _OUT_OF_SECTION_SHARE * scale
+        oedometric = bulk + 4 / 3 * shear
         slope = bulk + 4 / 3 * (update.tangent.shear if update.tangent else shear)
         search = Secant(strain[:, 2], slope, (_LEAST_SLOPE * oedometric, oedometric))
         for steps in range(_MOST_OUT_OF_SECTION_STEPS):
@@ -172,6 +180,14 @@ class SoilResponse:
         raise StepFailure(
             "the soil could not hold its stress out of the section. Check its creep and strength."
         )
+
+
+@kernel
+def _set_rows(at_points: Array, elements: Index, rows: Array) -> None:
+    """Fills the first columns of those elements' points. NumPy's indexing is slow on so short an axis."""
+    for row in range(len(rows)):
+        for column in range(rows.shape[1]):
+            at_points[elements[row // 3], row % 3, column] = rows[row, column]
 
 
 def _set_moduli(moduli: Moduli, elements: Index, own: Moduli) -> None:

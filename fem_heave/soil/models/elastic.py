@@ -14,6 +14,12 @@ def moduli_of(modulus: Array, poisson: Array | float) -> Moduli:
     return Moduli(bulk=modulus / (3 - 6 * poisson), shear=modulus / (2 + 2 * poisson))
 
 
+def zz_strain(strain: Array, zz_rise: Array, moduli: Moduli) -> Array:
+    """That raises the zz stress by `zz_rise`, together with the `strain` in the section."""
+    lam = moduli.lam
+    return np.asarray((zz_rise - lam * (strain[:, 0] + strain[:, 1])) / (lam + 2 * moduli.shear))
+
+
 @kernel
 def elastic_trial(stress: Array, strain: Array, bulk: Array, shear: Array) -> Array:
     """σ + (K − 2G/3)·tr(ε)·I + 2G·ε at each point."""

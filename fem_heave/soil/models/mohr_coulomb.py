@@ -18,7 +18,7 @@ import numpy as np
 from fem_heave.arrays import Array, Index
 from fem_heave.fem.jit import kernel
 from fem_heave.soil.linear_table import LinearTable
-from fem_heave.soil.models.elastic import Elastic, elastic_trial
+from fem_heave.soil.models.elastic import Elastic, elastic_trial, zz_strain
 from fem_heave.soil.models.interface import INTACT, SHEAR, TENSION, Moduli, SoilState, StressUpdate
 
 # Planes 0 to 2 are of shear, and the rest of tension. Planes 0 and 3 are always the first to yield.
@@ -63,32 +63,33 @@ class MohrCoulomb:
         return self.elastic.elastic_moduli(state)
 
     def update(self, state: SoilState, strain: Array, duration: float) -> StressUpdate:
-        return self._returned(state, self.elastic.update(state, strain - state.history, duration))
+        moduli = self.elastic_moduli(state)
+        trial = elastic_trial(state.stress, strain - state.history, *moduli)
+        return self._return(trial, moduli, state.temperature)
 
     def in_plane_stress(self, state: SoilState, strain: Array, zz_stress: Array) -> StressUpdate:
         """No plastic strain leaves the section, so the return is the usual one with a lower λ."""
         assert self.in_section_only
         moduli = self.elastic_moduli(state)
         lam, shear = moduli.lam, moduli.shear
-        zz_rise = zz_stress - state.stress[:, 2]
         closed = strain - state.history
-        closed[:, 2] = (zz_rise - lam * (closed[:, 0] + closed[:, 1])) / (lam + 2 * shear)
+        closed[:, 2] = zz_strain(closed, zz_stress - state.stress[:, 2], moduli)
         trial = elastic_trial(state.stress, closed, *moduli)
 
         condensed_bulk = 2 * lam * shear / (lam + 2 * shear) + 2 / 3 * shear
-        strengths = self._strengths(state.temperature)
-        stress, crack, yielded = _return_all(
-            trial, condensed_bulk, shear, *strengths, *self._planes, self.in_section_only
-        )
+        update = self._return(trial, Moduli(condensed_bulk, shear), state.temperature)
+        stress = update.stress
         stress[:, 2] = zz_stress
         # Poisson's effect of the stress that yield took off: ν/E = λ/(6·G·K).
         relief = trial[:, 0] + trial[:, 1] - stress[:, 0] - stress[:, 1]
         strain[:, 2] = closed[:, 2] + lam / (6 * shear * moduli.bulk) * relief
-        return StressUpdate(stress, crack, yielded)
+        return update
 
     def with_creep(self, state: SoilState, strain: Array, compliance: Array) -> StressUpdate:
         trial = self.elastic.with_creep(state, strain - state.history, compliance)
-        return self._returned(state, trial)
+        assert trial.tangent
+        update = self._return(trial.stress, trial.tangent, state.temperature)
+        return replace(update, tangent=trial.tangent)
 
     def reduced(self, factor: float) -> "MohrCoulomb":
         friction_angle = float(
@@ -102,13 +103,11 @@ class MohrCoulomb:
             tensile_strength=self.tensile_strength.scaled(1 / factor),
         )
 
-    def _returned(self, state: SoilState, trial: StressUpdate) -> StressUpdate:
-        moduli = trial.tangent or self.elastic_moduli(state)
-        strengths = self._strengths(state.temperature)
-        stress, crack, yielded = _return_all(
-            trial.stress, *moduli, *strengths, *self._planes, self.in_section_only
+    def _return(self, trial: Array, moduli: Moduli, temperature: Array) -> StressUpdate:
+        strengths = self._strengths(temperature)
+        return StressUpdate(
+            *_return_all(trial, *moduli, *strengths, *self._planes, self.in_section_only)
         )
-        return replace(trial, stress=stress, history=crack, yielded=yielded)
 
     def _strengths(self, temperature: Array) -> tuple[Array, Array]:
         """In unconfined compression, and in tension."""

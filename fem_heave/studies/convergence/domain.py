@@ -8,8 +8,10 @@ from fem_heave.arrays import Array
 from fem_heave.case import Case
 from fem_heave.case.pipes import Pipes
 from fem_heave.case.schema import SIDE_PLACES
+from fem_heave.case.shapes import SAME_PLACE
 
-_ROUND_OFF = 1e-9  # m
+# W/m². Three times the continents' mean. A greater flux is a heater, and has its own place.
+_MOST_GEOTHERMAL_FLUX = 0.2
 
 
 def far_sides(case: Case) -> list[str]:
@@ -32,7 +34,15 @@ def _is_real_face(case: Case, side: str) -> bool:
         return True
     if side == "left" and case.axisymmetric:  # the axis, or an inner radius
         return True
-    return case.drives_heat(side)
+    return case.drives_heat(side) and not _takes_earths_heat(case, side)
+
+
+def _takes_earths_heat(case: Case, side: str) -> bool:
+    """A steady geothermal flux is the same at any depth."""
+    flux = case.boundary(side).heat_flux
+    if side != "bottom" or not flux or case.is_plan:
+        return False
+    return len(set(flux.values)) == 1 and 0 < flux.values[0] <= _MOST_GEOTHERMAL_FLUX
 
 
 def _is_reached(case: Case, side: str) -> bool:
@@ -44,7 +54,7 @@ def _is_reached(case: Case, side: str) -> bool:
     extents = [region.outline.bounds for region in case.regions]
     extents += [structure.outline.bounds for structure in case.structures]
     extents += [_points_of(pipes) for pipes in case.pipes if pipes.wall]
-    return any((outward * (extent[:, axis] - place) > -_ROUND_OFF).any() for extent in extents)
+    return any((outward * (extent[:, axis] - place) > -SAME_PLACE).any() for extent in extents)
 
 
 def _points_of(pipes: Pipes) -> Array:
