@@ -52,6 +52,9 @@ class Clock:
         self._pressures = [Forcing(each, 0.0, self.step_scale) for each in case.pressures]
         loadings = [time for each in case.pressures for time in each.jumps(self.instant)]
         self._loadings = self._distinct(loadings)
+        self._starts_loaded = any(each.at(0.0) for each in case.pressures) or any(
+            time <= self.instant for time in loadings
+        )
         turns = [time for forcing in self._pressures for time in forcing.corners]
         events = [*case.construction_times, *(drain.open for drain in case.drains), *loadings]
         corners = [time for forcing in self._forcings for time in forcing.corners]
@@ -63,6 +66,7 @@ class Clock:
         lasting = [
             time for time, after in pairwise(self._shocks) if after - time >= self.response_time
         ]
+        self._fresh_starts = self._distinct([*events, *lasting])
         self._ground_stops = self._distinct([*events, *lasting, *turns])
 
     def _distinct(self, times: Iterable[float]) -> list[float]:
@@ -102,15 +106,18 @@ class Clock:
         """An event, a turn of a pressure, or a jump of the heat that lasts."""
         return self._next(self._ground_stops, time)
 
-    def is_ground_stop(self, time: float) -> bool:
-        return time - self._last(self._ground_stops, time) <= self.instant
+    def is_fresh_start(self, time: float) -> bool:
+        """Whether the ground's steps start short again. A mere turn of a pressure is not sudden."""
+        return time - self._last(self._fresh_starts, time) <= self.instant
 
     def is_event(self, time: float) -> bool:
         return time - self.last_event(time) <= self.instant
 
     def is_loading(self, time: float) -> bool:
         """Whether a pressure jumps then. On day 0 it comes from nothing."""
-        return bool(self._pressures) and time - self._last(self._loadings, time) <= self.instant
+        if time <= self.instant:
+            return self._starts_loaded
+        return time - self._last(self._loadings, time) <= self.instant
 
     def load_step(self, time: float, is_front_moving: bool) -> float:
         """The longest step of the ground that follows the pressures on edges."""

@@ -42,6 +42,8 @@ _UNDRAINED_SHARE = 0.1
 # A step that fails is cut to this share of its length, so many times at most.
 _SHORTENING = 0.3
 _MOST_RETRIES = 4
+# After so many misses, shortening has shown that it is no cure, and hard steps are spared its cost.
+_MOST_MISSES = 2
 # The shorter try is dropped for the longer one if it misses the tolerances by so many times more.
 _FAR_WORSE = 3
 # Heat and ground are solved again, so many times at most, if the intake's latent heat was out by
@@ -62,7 +64,7 @@ class Pace:
     heat_step: float = np.inf  # the longest that the front's speed allows
     ground_step: float = np.inf
     greatest_frozen_area: float = 0.0
-    missed_tolerances: bool = False  # the last step did
+    misses: int = 0  # of the tolerances, since a step last met them at its first try
 
 
 @dataclass(frozen=True)
@@ -171,13 +173,13 @@ class Simulation:
     def advance(self, state: State, until: float = np.inf) -> tuple[State, Step]:
         """One step, tried shorter if it fails or misses the tolerances."""
         state = self._staged(state)
-        # Shortening seldom helps twice, so a run of hard steps is not made to pay for it each time.
-        may_miss = state.pace.missed_tolerances
+        may_miss = state.pace.misses >= _MOST_MISSES
         try:
             after, step, allowed = self._solved(state, self._allowed_step(state), until, may_miss)
         except (StepFailure, SingularError) as failure:
             raise SolverError(f"On day {state.time / DAY:.4g} {failure}") from None
-        if step.missed_tolerances and not may_miss:
+        misses = state.pace.misses + 1 if step.missed_tolerances else 0
+        if misses and not may_miss:
             limit = _SHORTENING * (after.time - state.time)
             with suppress(StepFailure, SingularError):
                 sooner, shorter, _ = self._solved(state, limit, until, may_miss=True, retries=0)
@@ -185,7 +187,8 @@ class Simulation:
                     after, step = sooner, shorter
                 if not shorter.missed_tolerances:
                     allowed = limit  # going straight back to the longer step would miss again
-        return replace(after, pace=self._pace_after(state, step, allowed)), step
+        misses += step.missed_tolerances
+        return replace(after, pace=self._pace_after(state, step, allowed, misses)), step
 
     def _solved(
         self, state: State, limit: float, until: float, may_miss: bool, retries: int = _MOST_RETRIES
@@ -237,7 +240,7 @@ class Simulation:
         allowed = state.pace.ground_step
         if self.clock.is_event(state.time):
             allowed = self._step_after_event(state.time)
-        elif self.clock.is_ground_stop(state.time):
+        elif self.clock.is_fresh_start(state.time):
             allowed = min(allowed, self._first_step)
         is_front_moving = state.pace.heat_step < self.case.analysis.duration
         for_load = self.clock.load_step(state.time, is_front_moving)
@@ -253,7 +256,7 @@ class Simulation:
         is_loaded = time > self.clock.instant or self.clock.is_loading(time)
         return self._first_step * (_UNDRAINED_SHARE if is_loaded else 1)
 
-    def _pace_after(self, state: State, step: Step, allowed: float) -> Pace:
+    def _pace_after(self, state: State, step: Step, allowed: float, misses: int) -> Pace:
         course, scale = step.course, self.clock.step_scale
         duration = course.end.time - state.time
         for_front = duration * GROUND_ROWS * scale / course.rows if course.rows else np.inf
@@ -261,7 +264,7 @@ class Simulation:
             heat_step=course.end.next_limit,
             ground_step=min(allowed + _GROWTH * scale * (allowed + self._first_step), for_front),
             greatest_frozen_area=max(state.pace.greatest_frozen_area, course.frozen_areas.max()),
-            missed_tolerances=step.missed_tolerances,
+            misses=misses,
         )
 
     def _try(self, state: State, latest: float, may_miss: bool) -> tuple[State, Step]:

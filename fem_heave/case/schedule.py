@@ -36,13 +36,13 @@ class Schedule:
         """
         margin = _MARGIN * (end - start)
         start, end = start + margin, end - margin
-        first, last = self._at(start), self._at(end)
+        first, last = self.at(start), self.at(end)
         within = slice(bisect_right(self.times, start), bisect_left(self.times, end))
         times = [start, *self.times[within], end]
         mean = float(np.trapezoid([first, *self.values[within], last], times)) / (end - start)
         return mean, mean + (last - first) / (2 - 4 * _MARGIN)
 
-    def _at(self, time: float) -> float:
+    def at(self, time: float) -> float:
         after = bisect_right(self.times, time)
         if after in (0, len(self.times)):
             return self.values[max(after - 1, 0)]

@@ -10,10 +10,13 @@ from fem_heave.case.materials import Soil
 from fem_heave.fem.jit import kernel
 from fem_heave.soil.constants import STRESS_FLOOR
 
-# Bisection brackets the stress to within this, in Pa, and a straight line does the rest. It halves
-# at least so many times, and no more than a float has digits.
+# The stress is bracketed to within this, in Pa, and a straight line does the rest.
 _STRESS_BRACKET = 100.0
-_FEWEST_HALVINGS, _MOST_HALVINGS = 5, 50
+# Each cut is into so many parts: a front has so few points that seven tries take as long as two.
+_PARTS = 8
+_INNER_SHARES = np.arange(1, _PARTS)[:, None] / _PARTS
+# There are at least so many cuts, and no more than a float has digits for.
+_FEWEST_CUTS, _MOST_CUTS = 2, 17
 # Of the opening, the part each way across the heat flow when β is 0 or 2.
 _MOST_SHARE_ACROSS = 0.5
 
@@ -86,7 +89,7 @@ class _Law:
         return opening, across + share * (opening - unlimited)
 
     def _opening(self, load: FrontLoad) -> Array:
-        """By bisection, which also finds the answer where a limit makes the law jump."""
+        """By cutting a bracket down, which also finds the answer where a limit makes the law jump."""
 
         def shortfall(opening: Array) -> Array:
             return self._within_limits(*load.at(opening)) - opening
@@ -96,10 +99,10 @@ class _Law:
         if not at_far.any():
             return far
         stress_span = np.fmax.reduce(load.stiffness * np.abs(at_near), initial=0)
-        halvings = np.log2(stress_span / _STRESS_BRACKET + 1)
-        for _ in range(int(min(max(halvings, _FEWEST_HALVINGS), _MOST_HALVINGS))):
-            middle = (near + far) / 2
-            _narrow(near, at_near, far, at_far, middle, shortfall(middle))
+        cuts = np.ceil(np.log(stress_span / _STRESS_BRACKET + 1) / np.log(_PARTS))
+        for _ in range(int(min(max(cuts, _FEWEST_CUTS), _MOST_CUTS))):
+            inner = near + _INNER_SHARES * (far - near)
+            _narrow(near, at_near, far, at_far, inner, shortfall(inner))
         # A law that rises with the stress has no root in the bracket, and takes its far end.
         fall = np.where(at_near * at_far < 0, at_far - at_near, np.inf)
         return np.asarray(far - at_far * (far - near) / fall)
@@ -120,28 +123,19 @@ class _Law:
     def _within_limits(self, stress: Array, suction: Array) -> Array:
         """No expulsion below the floor of stress, nor intake against more than the ice can push."""
         opening, _ = self._unlimited(stress, suction)
-        _limit(opening, stress, self._pore_opening, STRESS_FLOOR, self._heaving_force)
-        return opening
+        least = np.where(stress <= STRESS_FLOOR, self._pore_opening, -np.inf)
+        most = np.where(stress >= self._heaving_force, self._pore_opening, np.inf)
+        return np.minimum(np.maximum(opening, least), most)
 
 
 @kernel
 def _narrow(
-    near: Array, at_near: Array, far: Array, at_far: Array, middle: Array, at_middle: Array
+    near: Array, at_near: Array, far: Array, at_far: Array, inner: Array, at_inner: Array
 ) -> None:
-    """Moves to the middle whichever end of each bracket has its sign."""
-    for point in range(len(middle)):
-        if at_middle[point] * at_near[point] > 0:
-            near[point], at_near[point] = middle[point], at_middle[point]
-        else:
-            far[point], at_far[point] = middle[point], at_middle[point]
-
-
-@kernel
-def _limit(
-    opening: Array, stress: Array, pore_opening: Array, floor: float, heaving_force: Array
-) -> None:
-    for point in range(len(opening)):
-        if stress[point] <= floor:
-            opening[point] = max(opening[point], pore_opening[point])
-        if stress[point] >= heaving_force[point]:
-            opening[point] = min(opening[point], pore_opening[point])
+    """Makes each bracket the first of its parts in which the sign changes."""
+    for point in range(len(near)):
+        for cut in range(len(inner)):
+            if not at_inner[cut, point] * at_near[point] > 0:
+                far[point], at_far[point] = inner[cut, point], at_inner[cut, point]
+                break
+            near[point], at_near[point] = inner[cut, point], at_inner[cut, point]

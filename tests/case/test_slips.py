@@ -1,7 +1,9 @@
 """Slips of the pen, and files far past the limits."""
 
+import re
+
 import pytest
-from small_cases import SILT, case_file
+from small_cases import CASES, SILT, case_file
 
 from fem_heave import InputError, load_case
 from fem_heave.verification.silt import column
@@ -74,3 +76,15 @@ def test_a_schedule_that_misses_part_of_the_run_is_noted(tmp_path, start, middle
         {"analysis.start": start, "boundaries.top.temperature": {"file": str(file), "column": "T"}}
     )
     assert note in "".join(case.notes) and bool(case.notes) == bool(note)
+
+
+@pytest.mark.parametrize(
+    ("overrides", "remedy"),
+    [
+        ({"boundaries.top.n_factors": 0.4}, "Write it as { freezing = …, thawing = … }"),
+        ({"mesh.refine": {"center": [0, 0], "radius": 1, "factor": 2}}, "square brackets"),
+    ],
+)
+def test_a_table_of_the_wrong_shape_is_told_its_right_one(overrides, remedy):
+    with pytest.raises(InputError, match=re.escape(remedy)):
+        load_case(CASES / "pipeline.toml", overrides)

@@ -116,6 +116,44 @@ def test_a_shorter_try_that_misses_is_kept_unless_it_is_far_worse(monkeypatch, f
     assert time == lengths[kept]
 
 
+def steps_with_errors(monkeypatch, *forces):
+    """The lengths of a column's tries, if they end with these errors of force."""
+    solve_step, lengths = simulation.solve_step, []
+
+    def missing(step, may_miss):
+        lengths.append(step.duration)
+        residual = Residual(force=forces[len(lengths) - 1], water=0, movement=0)
+        return replace(solve_step(step), residual=residual)
+
+    monkeypatch.setattr(simulation, "solve_step", missing)
+    case = column(QUICK | {"analysis.intake_heat": False})
+    run = simulation.Simulation(case, build_mesh(case))
+    state, ends = run.initial_state(), []
+    while len(lengths) < len(forces):
+        state, _ = run.advance(state)
+        ends.append(len(lengths))
+    return lengths, ends
+
+
+def test_a_step_that_had_to_be_shortened_sets_the_pace(monkeypatch):
+    with monkeypatch.context() as patch:
+        (*_, usual), _ = steps_with_errors(patch, 0, 0, 0, 0)
+    (*_, after_miss), _ = steps_with_errors(monkeypatch, 0, 0, 0.02, 0, 0)
+    assert after_miss < 0.7 * usual
+
+
+@pytest.mark.parametrize(
+    ("forces", "tries_by_each_step"),
+    [
+        ((0.02, 0, 0.02, 0, 0.02, 0.02), [2, 4, 5, 6]),
+        ((0.02, 0.02, 0.02, 0, 0.02, 0), [2, 3, 4, 6]),
+    ],
+)
+def test_shortening_is_given_up_while_it_is_no_cure(monkeypatch, forces, tries_by_each_step):
+    _, ends = steps_with_errors(monkeypatch, *forces)
+    assert ends == tries_by_each_step
+
+
 def test_a_step_that_still_swings_is_never_accepted(monkeypatch):
     swinging = Residual(force=0.1, water=0, movement=30)
     monkeypatch.setattr(iteration.Scales, "residual", lambda *_: swinging)

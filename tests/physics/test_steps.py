@@ -4,8 +4,10 @@ import numpy as np
 import pytest
 from small_cases import QUICK, RING
 
+from fem_heave.analysis.course import Course, HeatStep
 from fem_heave.analysis.in_memory import solve
 from fem_heave.analysis.meshing import build_mesh
+from fem_heave.physics.heat.travel import Travel
 from fem_heave.verification.silt import HEAVE, column
 
 USUAL = QUICK | {"analysis.step_scale": 1, HEAVE: {"law": "constant", "xi": 0.05}}
@@ -71,3 +73,41 @@ def test_the_first_days_do_not_depend_on_the_duration():
     first, second = (solve(case, mesh).summary.pipes["ring"] for case in (short, long))
     assert second.peak_heat_rate == pytest.approx(first.peak_heat_rate, rel=0.005)
     assert second.wall.closed_day == pytest.approx(first.wall.closed_day, rel=0.005)
+
+
+def loaded_while_freezing(peak, more=None):
+    top = {"temperature": -25, "pressure": [["5 d", "0 kPa"], ["9 d", f"{peak} kPa"]]}
+    return solve(column(USUAL | {"boundaries.top": top} | (more or {})))
+
+
+def test_a_light_load_costs_few_steps_while_the_front_moves():
+    def steps_under_ramp(solved):
+        days = np.array(solved.steps["time_d"])
+        return ((days > 5.001) & (days < 9.001)).sum()
+
+    light, heavy = loaded_while_freezing(15), loaded_while_freezing(150)
+    assert 4 <= steps_under_ramp(light) <= 8 and steps_under_ramp(heavy) >= 20
+    fine = loaded_while_freezing(15, {"analysis.max_step": "0.2 d"})
+    at_ramps_end = [
+        np.interp(9, each.steps["time_d"], each.steps["top.heave_mean_mm"])
+        for each in (light, fine)
+    ]
+    assert at_ramps_end[0] == pytest.approx(at_ramps_end[1], rel=0.01)
+
+
+def test_only_the_rows_that_freeze_count_as_frozen():
+    def course_of(*travels):
+        steps = [HeatStep(day, None, None, each, np.inf) for day, each in enumerate(travels, 1)]
+        return Course(0, 0, steps)
+
+    freezing, thawing = Travel(frozen=3, thawed=0, rows=0.6), Travel(frozen=0, thawed=1, rows=0.2)
+    assert course_of(freezing, thawing).rows_frozen == pytest.approx(0.6)
+    assert course_of(thawing).rows_frozen == course_of(Travel(0, 0, 0)).rows_frozen == 0
+
+
+def test_a_load_that_comes_later_and_gently_starts_no_short_steps():
+    unloaded = solve(column(USUAL | {"boundaries.top.temperature": -25})).steps["time_d"]
+    days = loaded_while_freezing(15).steps["time_d"]
+    assert days[1] == pytest.approx(unloaded[1], rel=0.1)
+    lengths, after_ramp = np.diff(days), np.searchsorted(days, 9 - 1e-3)
+    assert lengths[after_ramp] > lengths[after_ramp - 1]

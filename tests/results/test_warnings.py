@@ -108,6 +108,16 @@ def test_the_heat_balances_after_a_full_thaw():
     assert abs(summary.balances.heat.stored_MJ) < 0.01 and summary.balances.heat.error < 1e-4
 
 
+def test_the_water_balances_where_next_to_none_is_drawn():
+    """A great stress all but stops segregation, and a core has sealed."""
+    deep = {
+        "analysis.method": "independent",
+        "initial.effective_stress": "5 MPa",
+        HEAVE: {"law": "segregation_potential", "sp0": "5e-10 m^2/(s K)", "a": "3 / MPa"},
+    }
+    assert solve(column(RING | deep)).summary.balances.water.error < 1e-2
+
+
 @pytest.mark.parametrize(("width", "too_near"), [(20, False), (2, True)])
 def test_a_far_edge_is_blamed_for_the_pipes_and_not_for_the_seasons(width, too_near):
     seasons = {"temperature": [["0 d", 12], ["40 d", -8], ["120 d", 25]], "film": "6 W/(m^2 K)"}

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from small_cases import CASES
 
 from fem_heave.case import load_case
 from fem_heave.case.load import build_case
@@ -141,6 +142,20 @@ def test_refined_steps_do_not_depend_on_the_outputs(study_file):
 )
 def test_only_edges_that_stand_for_endless_ground_move(site, overrides, sides):
     assert far_sides(load_case(site, overrides)) == sides
+
+
+@pytest.mark.parametrize(
+    ("flux", "moves"),
+    [
+        ("0.06 W/m^2", True),
+        ("5 W/m^2", False),
+        ("-0.06 W/m^2", False),
+        ([["0 d", "0 W/m^2"], ["9 d", "0.06 W/m^2"]], False),
+    ],
+)
+def test_a_base_moves_with_the_earths_heat_and_with_no_other(flux, moves):
+    case = load_case(CASES / "pipeline.toml", {"boundaries.bottom.heat_flux": flux})
+    assert ("bottom" in far_sides(case)) == moves
 
 
 def test_samples_have_the_spread_asked_for(study_file):
