@@ -27,13 +27,15 @@ from fem_heave.physics.ground.loads import opened_faces
 from fem_heave.physics.ground.residual import Residual, Scales
 from fem_heave.physics.ground.step import HeaveStep, Openings
 from fem_heave.physics.ground.trial import Trial, Unknowns
+from fem_heave.physics.tensors import trace
 from fem_heave.soil.models.interface import Moduli
 
 # Yielding ground usually needs 10 to 30. Ground that is giving way gets more, to show whether it
 # comes to rest: momentum then carries it 20,000 times as far as one iteration would.
 _MOST_ITERATIONS, _MOST_WHILE_GIVING_WAY = 80, 400
-# A collapse gathers speed. Ground that slows is only closing its cracks, and gets more again.
-_MOST_WHILE_SLOWING = 1200
+# A collapse gathers speed, and loses no volume. Ground that slows, or loses this share of its strain
+# in volume, is only closing its cracks. It gets more again.
+_MOST_WHILE_SLOWING, _COMPACTING_SHARE = 1200, 0.01
 # A step within this multiple of its tolerances goes on while it gains, if it would else be tried
 # again shorter. Three short steps would each take nearly as many iterations as it has had.
 _NEAR_EXCESS, _MOST_WHILE_CLOSING_IN = 5.0, 200
@@ -48,6 +50,9 @@ _MOST_MOVEMENT_ACCEPTED = 1.0
 # With forces further out than this share, the stress on the front is too far out to put to its laws.
 _MOST_FORCE_FOR_LAWS = 0.1
 _ANDERSON_DEPTH = 6
+# A move that undoes this share of the last one is halved, or the two could take turns for ever.
+# The first iterations overshoot anyway, while the mixing learns.
+_UNDONE_SHARE, _FIRST_DAMPED = 0.7, 10
 # If a step is not solved by then, the cracks' stiffness that it inherited is measured afresh.
 _STALE_AFTER = 4
 # A factorisation costs some ten iterations, so a softer matrix is tried only after so many.
@@ -79,6 +84,11 @@ def solve_step(step: HeaveStep, may_miss: bool = True) -> Solution:
     return _Iteration(step, may_miss).run()
 
 
+def _undoes(after: Unknowns, before: Unknowns, last_move: Array) -> bool:
+    back = before.displacement - after.displacement
+    return bool(np.vdot(back, last_move) > _UNDONE_SHARE * np.vdot(last_move, last_move))
+
+
 class _Iteration:
     def __init__(self, step: HeaveStep, may_miss: bool) -> None:
         self._may_miss = may_miss
@@ -105,7 +115,8 @@ class _Iteration:
         soil.is_hasty = soil.searches_out_of_section
         before = self._standing(unknowns)
         for iteration in range(_MOST_WHILE_SLOWING):
-            if iteration >= _MOST_WHILE_GIVING_WAY and not self._is_slowing():
+            may_come_to_rest = iteration < _MOST_WHILE_GIVING_WAY or self._is_slowing()
+            if not may_come_to_rest and not self._is_compacting(last_move):
                 break
             if iteration == _STALE_AFTER:
                 self._cracks.forget_stiffness()
@@ -145,7 +156,9 @@ class _Iteration:
             if not iteration or solution.residual.force <= _MOST_FORCE_FOR_LAWS:
                 openings = self._next_openings(trial, scales)
             before, unknowns = trial.unknowns, self._corrected(trial, forces, openings)
-            last_move = unknowns.displacement - trial.unknowns.displacement
+            if iteration >= _FIRST_DAMPED and _undoes(unknowns, before, last_move):
+                unknowns = before.halfway_to(unknowns)
+            last_move = unknowns.displacement - before.displacement
         raise Collapse(*self._place_of(last_move))
 
     def _before_any_movement(self) -> tuple[Array, Response]:
@@ -276,6 +289,11 @@ class _Iteration:
         """Since halfway through its movement, or to under half of its greatest speed."""
         work = self._work_of_loads
         return bool(work) and work[-1] < max(work[len(work) // 2], max(work) / 2)
+
+    def _is_compacting(self, move: Array) -> bool:
+        strain, weights = self._equations.strain_of(move), self._step.ground.weights
+        size = np.vdot(np.linalg.norm(strain, axis=2), weights)
+        return bool(-np.vdot(trace(strain), weights) > _COMPACTING_SHARE * size)
 
     def _has_run_away(self, unknowns: Unknowns) -> bool:
         size = np.ptp(self._step.ground.stage.mesh.bounds, axis=0).max()
