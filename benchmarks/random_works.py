@@ -25,6 +25,11 @@ def add_works(rng, tables, x, y, days):
         _index(rng, rng.choice(soils))
     if tables["analysis"]["geometry"] == "plane_strain" and rng.random() < 0.4:
         tables["analysis"]["length"] = rng.uniform(3, 30)
+    if rng.random() < 0.1:
+        disc = {"center": [x + rng.uniform(0, 2), y], "radius": rng.uniform(0.3, 0.8)}
+        tables["mesh"]["refine"] = [disc | {"factor": rng.uniform(1.5, 2.5)}]
+    if rng.random() < 0.2 and "water_table" in tables["initial"]:
+        _weather(rng, tables, days)
 
 
 def _plan(rng, tables):
@@ -45,6 +50,14 @@ def _terrain(rng, tables):
     if len(tables["layers"]) > 1 and rng.random() < 0.3:
         last = tables["layers"][-2]
         last["bottom"] = [[0, last["bottom"]], [16, last["bottom"] - rng.uniform(0.5, 3)]]
+
+
+def _weather(rng, tables, days):
+    """A frosty spell on the surface."""
+    mild, frost = tables["initial"]["temperature"], -rng.uniform(2, 15)
+    air = [["0 d", mild], [f"{rng.uniform(0.3, 0.7) * days} d", frost], [f"{days} d", mild]]
+    n_factors = {"freezing": rng.uniform(0.3, 1), "thawing": rng.uniform(1, 1.5)}
+    tables["boundaries"].setdefault("top", {}).update(temperature=air, n_factors=n_factors)
 
 
 def _structure(rng, structure, days):

@@ -91,8 +91,14 @@ def test_a_sample_of_random_sites(seed):
     assert end != "FAILED", why
 
 
-def test_a_pressure_that_only_closes_cracks_is_no_collapse():
-    end, why = outcome(40316)
+@pytest.mark.parametrize(("seed", "is_plain"), [(40316, False), (90236, True)])
+def test_a_pressure_that_only_closes_cracks_is_no_collapse(seed, is_plain):
+    end, why = outcome(seed, level=is_plain, plain=is_plain)
+    assert end == "finished", why
+
+
+def test_moves_that_undo_each_other_do_not_cost_the_water_its_balance():
+    end, why = outcome(90154, level=True, plain=True)
     assert end == "finished", why
 
 
