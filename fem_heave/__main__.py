@@ -1,4 +1,4 @@
-from fem_heave.cli import main
+from fem_heave.cli import command
 
 if __name__ == "__main__":
-    main()
+    command()

@@ -42,7 +42,8 @@ _UNDRAINED_SHARE = 0.1
 # A step that fails is cut to this share of its length, so many times at most.
 _SHORTENING = 0.3
 _MOST_RETRIES = 4
-# After so many misses, shortening has shown that it is no cure, and hard steps are spared its cost.
+# After so many misses the steps are no longer shortened. Each would cost two tries, and ever shorter
+# ones would not get on.
 _MOST_MISSES = 2
 # The shorter try is dropped for the longer one if it misses the tolerances by so many times more.
 _FAR_WORSE = 3
@@ -95,7 +96,7 @@ class Step:
 
     @property
     def missed_tolerances(self) -> bool:
-        return self.excess > 1
+        return not self.excess <= 1
 
 
 class Simulation:
@@ -182,7 +183,7 @@ class Simulation:
         if misses and not may_miss:
             limit = _SHORTENING * (after.time - state.time)
             with suppress(StepFailure, SingularError):
-                sooner, shorter, _ = self._solved(state, limit, until, may_miss=True, retries=0)
+                sooner, shorter, limit = self._solved(state, limit, until, may_miss=True, retries=0)
                 if shorter.excess <= _FAR_WORSE * step.excess:
                     after, step = sooner, shorter
                 if not shorter.missed_tolerances:

@@ -10,7 +10,7 @@ from fem_heave.case.limits import MOST_PIPES, MOST_STEPS
 from fem_heave.case.materials import Soil, Solid
 from fem_heave.case.monitoring import monitoring_mistakes
 from fem_heave.case.schema import SIDES, Case
-from fem_heave.case.shapes import Outline
+from fem_heave.case.shapes import SAME_PLACE, Outline
 from fem_heave.case.site import Region
 from fem_heave.case.site_mistakes import layer_mistakes, site_mistakes
 from fem_heave.case.structures import Structure
@@ -156,7 +156,7 @@ def _beyond(case: Case, points: Array, sides: list[str], margin: float) -> Mask:
 def _outside(case: Case, point: tuple[float, float]) -> bool:
     """Of the whole rectangle. What stands above a sloping surface, only the mesh can tell."""
     assert case.domain
-    return bool(np.abs(np.clip(point, *case.domain.outline.bounds) - point).max() > 1e-9)
+    return bool(np.abs(np.clip(point, *case.domain.outline.bounds) - point).max() > SAME_PLACE)
 
 
 def modelled_pipes(case: Case, group: int) -> Mask:

@@ -22,8 +22,8 @@ _WORDS = {
     "less_than_equal": "is above the limit. Give {le} or less.",
 }
 _ONE_TABLE = (
-    "is one table, but must be a list of them. Head it with double brackets, like [[pipes]], "
-    "or put it in square brackets, like [{ … }]."
+    "is one table, but must be a list. Give a heading double brackets, like [[pipes]]. Otherwise "
+    "use square brackets: [{ … }] for tables, or [[x, y], …] for points."
 )
 
 
@@ -33,11 +33,8 @@ def describe(error: ValidationError, tables: dict[str, Any]) -> list[str]:
     for found in error.errors(include_url=False):
         if isinstance(found["input"], UnknownKey):
             what = f"is not a known key. {found['input'].remedy}"
-        elif found["type"] == "model_type" and (keys := _required_keys(found["ctx"]["class_name"])):
-            entries = ", ".join(f"{each} = …" for each in keys)
-            what = (
-                f"must be a table. Write it as {{ {entries} }}, or as a [heading] with keys below."
-            )
+        elif found["type"] == "model_type" and (keys := _keys_of(found["ctx"]["class_name"])):
+            what = f"{_WORDS['model_type'].format()} Its keys are {', '.join(keys)}."
         elif found["type"] == "list_type" and isinstance(found["input"], dict):
             what = _ONE_TABLE
         elif found["type"] in _WORDS:
@@ -53,11 +50,10 @@ def describe(error: ValidationError, tables: dict[str, Any]) -> list[str]:
     return lines[:_MOST_SHOWN] + more
 
 
-def _required_keys(class_name: str, base: type[Table] = Table) -> list[str]:
+def _keys_of(class_name: str, base: type[Table] = Table) -> list[str]:
     if base.__name__ == class_name:
-        fields = base.model_fields.items()
-        return [field.alias or name for name, field in fields if field.is_required()]
-    found = (_required_keys(class_name, kind) for kind in base.__subclasses__())
+        return [field.alias or name for name, field in base.model_fields.items()]
+    found = (_keys_of(class_name, kind) for kind in base.__subclasses__())
     return next(filter(None, found), [])
 
 

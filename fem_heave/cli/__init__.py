@@ -10,8 +10,13 @@ import sys
 import typer
 
 from fem_heave.cli.app import app
-from fem_heave.cli.interpreter import tune, with_room_for_frames
+from fem_heave.cli.interpreter import tune, with_room_for_frames, without_teardown
 from fem_heave.errors import FemHeaveError, SolverError
+
+
+def command() -> None:
+    """`main`, as the whole of a process."""
+    without_teardown(main)
 
 
 def main() -> None:

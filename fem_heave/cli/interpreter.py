@@ -1,11 +1,13 @@
 """Sets the process up for speed. Only the command does so: a caller's own process is left alone."""
 
+import atexit
 import ctypes
 import gc
 import os
 import platform
 import sys
 from collections.abc import Callable
+from contextlib import suppress
 
 # Imports make a million objects that live to the end, and the collector would search them often.
 _OBJECTS_BETWEEN_COLLECTIONS = 200_000
@@ -23,6 +25,25 @@ def tune() -> None:
     if sys.platform == "linux" and platform.libc_ver()[0] == "glibc":
         for option, value in _KEEP_FREED_MEMORY.items():
             ctypes.CDLL(None).mallopt(option, value)
+
+
+def without_teardown(work: Callable[[], None]) -> None:
+    """Ends the process after the last exit handler. Freeing its modules takes 3 % of a small run."""
+    status: int | None = None
+
+    @atexit.register  # the first to be registered is the last to run
+    def leave() -> None:
+        if status is not None:
+            with suppress(OSError, ValueError):  # Python then reports a stream that is closed
+                sys.stdout.flush()
+                sys.stderr.flush()
+                os._exit(status)
+
+    try:
+        work()
+    except SystemExit as end:
+        status = end.code if isinstance(end.code, int) else None
+        raise
 
 
 def with_room_for_frames(work: Callable[[], object]) -> None:

@@ -9,10 +9,11 @@ from fem_heave.arrays import Array
 from fem_heave.case import Case
 from fem_heave.case.boundaries import Boundary
 from fem_heave.case.schema import SIDES
-from fem_heave.case.shapes import SAME_PLACE, Outline
+from fem_heave.case.shapes import Outline
 
 # A circle is followed in this many chords, where only its place counts.
 _CHORDS = 64
+_ROUNDING = 1e-9  # m
 
 
 def side_line(case: Case, side: str) -> Array:
@@ -68,7 +69,7 @@ def stretch_ends(case: Case) -> Array:
 def _on_circle(circle: Outline, axis: int, value: float) -> Iterator[Array]:
     (centre,) = circle.points
     square = circle.radius**2 - (value - centre[axis]) ** 2
-    for sign in (-1, 1) if square > SAME_PLACE else ():
+    for sign in (-1, 1) if square > _ROUNDING else ():
         point = centre + sign * np.sqrt(square) * np.ones(2)
         point[axis] = value
         yield point
@@ -78,7 +79,7 @@ def _on_line(corners: Array, axis: int, value: float) -> Iterator[Array]:
     """Between its corners."""
     for start, end in pairwise(corners):
         low, high = sorted((start[axis], end[axis]))
-        if low + SAME_PLACE < value < high - SAME_PLACE:
+        if low + _ROUNDING < value < high - _ROUNDING:
             yield start + (value - start[axis]) / (end[axis] - start[axis]) * (end - start)
 
 

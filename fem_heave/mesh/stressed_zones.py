@@ -36,7 +36,7 @@ class Zone:
     coarseness: float = 1.0  # its elements' size, over `mesh.size`
 
     @classmethod
-    def round(cls, point: ArrayLike, reach: float, coarseness: float) -> "Zone":
+    def disc(cls, point: ArrayLike, reach: float, coarseness: float) -> "Zone":
         return cls(np.array([point, point]), reach, coarseness)
 
     def distance(self, points: Array) -> Array:
@@ -50,7 +50,7 @@ def stressed_zones(case: Case, frozen: Array) -> list[Zone]:
     """`frozen` are points that the front will reach."""
     loaded = list(_under_loads(case))
     corners = _at_footings(case, loaded)
-    asked = [Zone.round(disc.center, disc.radius, 1 / disc.factor) for disc in case.mesh.refine]
+    asked = [Zone.disc(disc.center, disc.radius, 1 / disc.factor) for disc in case.mesh.refine]
     return [*loaded, *corners, *asked, *_under_slopes(case), *_under_street(case, frozen)]
 
 
@@ -63,7 +63,7 @@ def _at_footings(case: Case, loaded: list[Zone]) -> Iterator[Zone]:
         low, high = outline.bounds
         if ((low - SAME_PLACE <= middles) & (middles <= high + SAME_PLACE)).all(axis=1).any():
             for corner in outline.points:
-                yield Zone.round(corner, 0.0, _CORNER_COARSENESS)
+                yield Zone.disc(corner, 0.0, _CORNER_COARSENESS)
 
 
 def _under_street(case: Case, frozen: Array) -> Iterator[Zone]:

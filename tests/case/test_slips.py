@@ -81,7 +81,7 @@ def test_a_schedule_that_misses_part_of_the_run_is_noted(tmp_path, start, middle
 @pytest.mark.parametrize(
     ("overrides", "remedy"),
     [
-        ({"boundaries.top.n_factors": 0.4}, "Write it as { freezing = …, thawing = … }"),
+        ({"boundaries.top.n_factors": 0.4}, "Its keys are freezing, thawing."),
         ({"mesh.refine": {"center": [0, 0], "radius": 1, "factor": 2}}, "square brackets"),
     ],
 )

@@ -149,7 +149,7 @@ def test_a_step_that_had_to_be_shortened_sets_the_pace(monkeypatch):
         ((0.02, 0.02, 0.02, 0, 0.02, 0), [2, 3, 4, 6]),
     ],
 )
-def test_shortening_is_given_up_while_it_is_no_cure(monkeypatch, forces, tries_by_each_step):
+def test_shortening_is_given_up_in_a_run_of_misses(monkeypatch, forces, tries_by_each_step):
     _, ends = steps_with_errors(monkeypatch, *forces)
     assert ends == tries_by_each_step
 

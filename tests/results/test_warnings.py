@@ -12,6 +12,10 @@ from fem_heave.verification.silt import HEAVE, column
 
 THERMAL = {"analysis.method": "thermal"}
 WEIGHT = {f"{SILT}.unit_weight": "19 kN/m^3", f"{SILT}.k0": 0.6}
+THAWED = {
+    "analysis.duration": "60 d",
+    "pipes.ring.temperature": [["0 d", -25], ["12 d", -25], ["12 d", 40]],
+}
 TUNNEL = {
     "name": "tunnel",
     "material": "concrete",
@@ -108,14 +112,15 @@ def test_the_heat_balances_after_a_full_thaw():
     assert abs(summary.balances.heat.stored_MJ) < 0.01 and summary.balances.heat.error < 1e-4
 
 
-def test_the_water_balances_where_next_to_none_is_drawn():
+@pytest.mark.parametrize("thaw", [{}, THAWED])
+def test_the_water_balances_where_next_to_none_is_drawn(thaw):
     """A great stress all but stops segregation, and a core has sealed."""
     deep = {
         "analysis.method": "independent",
         "initial.effective_stress": "5 MPa",
         HEAVE: {"law": "segregation_potential", "sp0": "5e-10 m^2/(s K)", "a": "3 / MPa"},
     }
-    assert solve(column(RING | deep)).summary.balances.water.error < 1e-2
+    assert solve(column(RING | deep | thaw)).summary.balances.water.error < 1e-2
 
 
 @pytest.mark.parametrize(("width", "too_near"), [(20, False), (2, True)])

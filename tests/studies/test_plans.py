@@ -8,7 +8,7 @@ from fem_heave.case import load_case
 from fem_heave.case.load import build_case
 from fem_heave.cli.new import EXAMPLES
 from fem_heave.errors import InputError
-from fem_heave.studies.convergence.domain import far_sides
+from fem_heave.studies.convergence.domain import far_sides, widened
 from fem_heave.studies.prepare import prepare
 from fem_heave.studies.schema import load_study
 from fem_heave.studies.study import run_study
@@ -156,6 +156,32 @@ def test_only_edges_that_stand_for_endless_ground_move(site, overrides, sides):
 def test_a_base_moves_with_the_earths_heat_and_with_no_other(flux, moves):
     case = load_case(CASES / "pipeline.toml", {"boundaries.bottom.heat_flux": flux})
     assert ("bottom" in far_sides(case)) == moves
+
+
+@pytest.mark.parametrize(
+    ("own", "moves"), [({"temperature": -20}, False), ({"head": 2}, False), ({}, True)]
+)
+def test_a_stretch_can_hold_its_edge_in_place(own, moves):
+    stretch = {"part_of": "bottom", "x": [0, 3], **own}
+    case = load_case(CASES / "pipeline.toml", {"boundaries.patch": stretch})
+    assert ("bottom" in far_sides(case)) == moves
+
+
+@pytest.mark.parametrize(
+    ("changes", "x", "y"),
+    [({}, 39.775, -48.75), ({"structures": [], 'boundaries."pipe.inside"': None}, 40, -50)],
+)
+def test_a_site_with_no_pipes_is_truly_doubled(changes, x, y):
+    wider = widened(load_case(CASES / "pipeline.toml", changes), 2)
+    assert (wider["domain.x"], wider["domain.y"]) == ([0, x], [y, 0])
+
+
+def test_the_ground_goes_on_warming_down_to_a_deeper_base():
+    short = {"initial.temperature": [[0, 1], [-25, 2]]}
+    deeper = widened(load_case(CASES / "pipeline.toml", short), 2)
+    case = load_case(CASES / "pipeline.toml", short | deeper)
+    base, temperature = min(case.initial.temperature)
+    assert base == case.domain.y[0] < -30 and temperature == pytest.approx(1 - base / 25)
 
 
 def test_samples_have_the_spread_asked_for(study_file):

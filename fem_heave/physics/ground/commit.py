@@ -19,6 +19,9 @@ _MOST_RATIO = 10
 LEAST_HEAVE_RATIO = 1e-6
 _LEAST_CONFINEMENT = 3e3  # Pa, as the sum of three stresses: a decimetre of soil
 _MOST_BETA = 3  # as in a case file
+# Of the volume that freezes. A sealed core's intake is settled to a hundredth of this, and no finer,
+# so the error of the water's balance is a share of no less.
+_LEAST_TURNOVER = 1e-4
 
 
 def commit(step: HeaveStep, trial: Trial) -> GroundState:
@@ -130,12 +133,13 @@ def _water(step: HeaveStep, trial: Trial) -> WaterTotals:
     before, drawn, swelling = step.state.water, trial.loads.drawn, trial.response.swelling
     inflow = trial.response.water_deficit[step.pores.drained]
     meltwater = step.melt.water.sum()
+    moved = max(np.abs(each).sum() for each in (drawn, inflow, swelling))
     return WaterTotals(
         intake=before.intake + drawn.sum() + meltwater,
         thaw=before.thaw + meltwater,
         inflow=before.inflow + inflow.sum(),
         stored=before.stored + swelling.sum(),
-        turnover=before.turnover + max(np.abs(each).sum() for each in (drawn, inflow, swelling)),
+        turnover=before.turnover + max(moved, _LEAST_TURNOVER * step.swept.sum()),
     )
 
 

@@ -13,8 +13,6 @@ MOST_ERROR = {"heat": 1e-3, "water": 1e-2}
 # Per cubic metre of the model. Where nothing moves, errors are set against these.
 _LEAST_HEAT = 2e3  # J, which warms soil by a thousandth of a kelvin
 _LEAST_WATER = 1e-9  # m³
-# Of the frozen volume. A sealed core's intake is settled to a hundredth of this, and no finer.
-_LEAST_INTAKE = 1e-4
 
 
 def balances(last: Snapshot, heat_turnover: Array) -> Balances:
@@ -23,9 +21,7 @@ def balances(last: Snapshot, heat_turnover: Array) -> Balances:
     if last.ground is None:
         return Balances(heat=heat)
     water = last.ground.water
-    frozen_volume = last.stage.grid.volumes[last.ground.frozen].sum()
-    turnover = max(water.turnover, _LEAST_WATER * volume, _LEAST_INTAKE * frozen_volume)
-    return Balances(heat=heat, water=_of_water(water, turnover))
+    return Balances(heat=heat, water=_of_water(water, max(water.turnover, _LEAST_WATER * volume)))
 
 
 def _of_heat(heat: HeatAccount, turnover: float) -> HeatBalance:

@@ -27,20 +27,23 @@ def _is_real_face(case: Case, side: str) -> bool:
     edge = case.boundary(side)
     if side in case.symmetry_sides or edge.support == "free":
         return True
-    if edge.head is not None:
+    stretches = [name for name, each in case.boundaries.items() if each.part_of == side]
+    if any(case.boundary(name).head is not None for name in (side, *stretches)):
         return True
     is_plan = edge.support and case.initial.effective_stress
     if side == "top" and not is_plan:  # the ground's surface
         return True
     if side == "left" and case.axisymmetric:  # the axis, or an inner radius
         return True
-    return case.drives_heat(side) and not _takes_earths_heat(case, side)
+    return any(
+        case.drives_heat(name) and not _takes_earths_heat(case, name) for name in (side, *stretches)
+    )
 
 
-def _takes_earths_heat(case: Case, side: str) -> bool:
+def _takes_earths_heat(case: Case, name: str) -> bool:
     """A steady geothermal flux is the same at any depth."""
-    flux = case.boundary(side).heat_flux
-    if side != "bottom" or not flux or case.is_plan:
+    edge = case.boundary(name)
+    if (edge.part_of or name) != "bottom" or not (flux := edge.heat_flux) or case.is_plan:
         return False
     return len(set(flux.values)) == 1 and 0 < flux.values[0] <= _MOST_GEOTHERMAL_FLUX
 
@@ -62,11 +65,10 @@ def _points_of(pipes: Pipes) -> Array:
 
 
 def widened(case: Case, factor: float) -> dict[str, Any]:
-    """Overrides that put each far side `factor` times as far from the middle of the pipes."""
+    """Overrides that put each far side `factor` times as far from the middle of the work."""
     assert case.domain
     bounds = case.domain.outline.bounds.copy()
-    points = np.vstack([_points_of(pipes) for pipes in case.pipes] or [bounds]).clip(*bounds)
-    middle = (points.min(axis=0) + points.max(axis=0)) / 2
+    middle = _middle_of_work(case, bounds)
     for side in far_sides(case):
         end, axis = SIDE_PLACES[side]
         distance = bounds[end, axis] - middle[axis]
@@ -76,4 +78,27 @@ def widened(case: Case, factor: float) -> dict[str, Any]:
     overrides: dict[str, Any] = {"domain.x": x, "domain.y": y}
     if case.layers[-1].bottom is not None:  # the last layer goes on down
         overrides[f"layers.{len(case.layers)}.bottom"] = None
+    if _takes_earths_heat(case, "bottom"):
+        overrides |= _temperatures_down_to(case, y[0])
     return overrides
+
+
+def _middle_of_work(case: Case, bounds: Array) -> Array:
+    """Of the pipes; or else of the structures; or else on the edges that stay."""
+    shapes = [_points_of(pipes) for pipes in case.pipes]
+    shapes = shapes or [structure.outline.bounds for structure in case.structures]
+    points = np.vstack(shapes or [bounds]).clip(*bounds)
+    for side in () if shapes else far_sides(case):
+        end, axis = SIDE_PLACES[side]
+        points[end, axis] = bounds[1 - end, axis]
+    return np.asarray((points.min(axis=0) + points.max(axis=0)) / 2)
+
+
+def _temperatures_down_to(case: Case, base: float) -> dict[str, Any]:
+    """The profile of day 0, with its last gradient carried on if it stops short."""
+    profile = sorted(case.initial.temperature)
+    if len(profile) < 2 or profile[0][0] <= base:
+        return {}
+    (lowest, at_lowest), (above, at_above) = profile[:2]
+    at_base = at_lowest + (at_above - at_lowest) * (base - lowest) / (above - lowest)
+    return {"initial.temperature": [[base, at_base], *map(list, profile)]}
