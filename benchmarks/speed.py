@@ -43,7 +43,8 @@ RING_HEAT = {
     "wall.temperature_C": (-8.1, 0.4),
     "outside.temperature_C": (8.91, 0.3),
 }
-SIZES = (1.0, 0.8, 0.6, 0.5, 0.4, 0.3, 0.25, 0.2, 0.15, 0.1)
+# `mesh.size` and `mesh.growth`, from the coarsest. Above 1 m the pipes alone set the sizes.
+MESHES = [(1.0, 0.8), (1.0, 0.6), *((size, 0.4) for size in (1.0, 0.8, 0.6, 0.4, 0.3, 0.2, 0.1))]
 
 
 @dataclass
@@ -116,10 +117,10 @@ def race(what, ours, other, target, repeats):
 
 
 def coarsest(overrides, is_close):
-    for size in SIZES:
-        sized = [*overrides, f"mesh.size={size}"]
+    for size, growth in MESHES:
+        sized = [*overrides, f"mesh.size={size}", f"mesh.growth={growth}"]
         if is_close(solved(sized).summary["final"]):
-            print(f"The coarsest mesh within the tolerance has elements of {size} m.")
+            print(f"The coarsest mesh within the tolerance has size {size} m and growth {growth}.")
             return sized
     raise SystemExit("No mesh was within the tolerance.")
 

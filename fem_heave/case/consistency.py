@@ -100,6 +100,7 @@ def _idle_keys(case: Case) -> Iterator[str]:
 def _geometry_beside_mesh_file(case: Case) -> Iterator[str]:
     keys = [key for key in ("domain", "layers") if getattr(case, key)]
     keys += ["mesh.refine"] if case.mesh.refine else []
+    keys += ["mesh.growth"] if "growth" in case.mesh.model_fields_set else []
     keys += [f"regions.{region.name}.{shape}" for region in case.regions for shape in region.shapes]
     keys += [f"structures.{each.name}.{shape}" for each in case.structures for shape in each.shapes]
     keys += [f"pipes.{pipes.name}.{layout}" for pipes in case.pipes for layout in pipes.layouts]

@@ -107,6 +107,10 @@ class Refinement(Circle):
     )
 
 
+# A ring of pipes then heaves within 2 % of its converged value, however large `mesh.size` is.
+USUAL_GROWTH = 0.4
+
+
 class MeshSettings(Table):
     """Give `size` or `file`."""
 
@@ -114,6 +118,11 @@ class MeshSettings(Table):
         "Element size wherever the ground will freeze. It grows away from there.", None
     )
     file: File | None = key("Your own Gmsh `.msh`, instead of `domain`, `layers` and shapes.", None)
+    growth: Annotated[Ratio, within(0.1, 0.8, "Give 0.1 to 0.8, or leave it out.")] = key(
+        "The share of their distance from a pipe, a structure or the frozen ground by which "
+        "elements grow. More gives fewer of them, for a first look.",
+        USUAL_GROWTH,
+    )
     refine: Annotated[list[Refinement], _FEW, Form("list of tables, below")] = key(
         "Discs of smaller elements.", []
     )

@@ -16,10 +16,12 @@ from fem_heave.case.limits import MOST_ELEMENTS
 from fem_heave.case.schema import SIDES
 from fem_heave.case.shapes import Outline, rectangle
 from fem_heave.mesh.edge_lines import pieces_of, stretch_ends
-from fem_heave.mesh.sizing import GROWTH, SizeMap, cooled_depth
+from fem_heave.mesh.sizing import SizeMap, cooled_depth
 
 # The least number of sides to a pipe. Six are enough to find where the ground freezes.
 _COARSE_PIPE_SIDES, _PIPE_SIDES = 6, 10
+# Over `mesh.growth`: the elements that each one along a curve brings with it, as they grow away.
+_GRADED_ROWS = 3.2
 
 
 @dataclass(frozen=True)
@@ -142,7 +144,7 @@ def _job(case: Case, size: float, pipe_sides: int, sizes: SizeMap | None) -> Job
     along_curves += sum(np.linalg.norm(ends[1] - ends[0]) for ends in walls.values()) / size
     along_curves += sum(np.linalg.norm(ends[1] - ends[0]) for ends in heated) / along_sides
     count = (
-        8 * along_curves
+        _GRADED_ROWS / case.mesh.growth * along_curves
         + 2.3 * (high - low).prod() / largest**2
         + (sizes.element_count if sizes else 0)
     )
@@ -175,7 +177,7 @@ def _job(case: Case, size: float, pipe_sides: int, sizes: SizeMap | None) -> Job
             ((np.sort(ends, axis=0) - low) * scale + slack, along_sides * scale) for ends in heated
         ],
         "largest": largest * scale,
-        "growth": GROWTH,
+        "growth": case.mesh.growth,
         "background": sizes and _post_view(sizes, low, scale),
     }
     return Job(parts, list(walls), drawing, low, scale, count)

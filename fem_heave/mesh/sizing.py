@@ -12,8 +12,8 @@ from fem_heave.mesh.stressed_zones import stressed_zones
 if TYPE_CHECKING:
     from fem_heave.fem.grid import Grid
 
-# Growth of the element size with distance: gentle where the ground cools, faster round details and far away.
-COOLED_GROWTH, GROWTH = 0.2, 0.4
+# Of `mesh.growth`. Where the ground cools, its temperature needs a gentler grading.
+_COOLED_SHARE = 0.5
 # The share of an equilateral triangle's side squared that is its area.
 _TRIANGLE = np.sqrt(3) / 4
 # The coarse mesh is fine near the front already, but not in the stressed zones.
@@ -58,6 +58,7 @@ def size_map(case: Case, coarse: "Grid", swept: Array) -> SizeMap | None:
 
     assert case.mesh.size
     size, depth = case.mesh.size, cooled_depth(case)
+    growth, cooled_growth = case.mesh.growth, _COOLED_SHARE * case.mesh.growth
     reached = np.flatnonzero(swept[coarse.triangles].max(axis=1) > 0.01)
     at_corners = swept[coarse.triangles[reached]]
     element, point = np.nonzero(
@@ -77,10 +78,10 @@ def size_map(case: Case, coarse: "Grid", swept: Array) -> SizeMap | None:
         distance, nearest = tree.query(corners)
         distance = (distance - margins[nearest]).clip(0)
         far_off = (distance - 1.5 * depth).clip(0)
-        sizes = size + COOLED_GROWTH * distance + (GROWTH - COOLED_GROWTH) * far_off
+        sizes = size + cooled_growth * distance + (growth - cooled_growth) * far_off
         for zone in zones:
             sizes = np.minimum(
-                sizes, zone.coarseness * size + COOLED_GROWTH * zone.distance(corners)
+                sizes, zone.coarseness * size + cooled_growth * zone.distance(corners)
             )
         return np.asarray(sizes)
 

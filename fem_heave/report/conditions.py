@@ -139,6 +139,8 @@ def _elements(run: Run, say: Words) -> Iterator[list[str]]:
         else say("mesh_made", sizes=sizes, size=given.size)
     )
     yield [say("element_size"), source]
+    if "growth" in given.model_fields_set:
+        yield ["", say("mesh_growth", growth=number(given.growth, 2))]
     for disc in given.refine:
         assert given.size
         place = {"radius": amount(disc.radius, "m"), "point": point(*disc.center)}

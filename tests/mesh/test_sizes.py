@@ -52,6 +52,19 @@ def test_a_refined_disc_that_could_do_nothing_is_refused(tmp_path):
         column(on_mesh(path) | refine)
 
 
+def test_elements_grow_away_from_the_frozen_ground_as_fast_as_asked(tmp_path):
+    slow, usual, fast = (
+        size_near({"mesh.growth": growth}, [4, -6], within=1.5) for growth in (0.2, 0.4, 0.8)
+    )
+    assert 1.3 * slow < usual < fast / 1.3
+    assert size_near({}, [4, -6], within=1.5) == usual
+    with pytest.raises(InputError, match=r"mesh\.growth: .*Give 0\.1 to 0\.8"):
+        column(SITE | {"mesh.growth": 1.3})
+    (path := tmp_path / "own.msh").touch()
+    with pytest.raises(InputError, match=r"mesh\.growth: has no effect with mesh\.file"):
+        column(on_mesh(path) | {"mesh.growth": 0.4})
+
+
 def test_the_corner_of_a_loaded_footing_is_refined_if_the_soil_can_yield():
     assert size_near(FOOTING | STRENGTH, [8, -1]) < SIZE / 3
     column_load = {"boundaries.building.x": [9.4, 9.6]}

@@ -124,6 +124,13 @@ def test_convergence_changes_one_thing_at_a_time(study_file):
     ]
 
 
+@pytest.mark.parametrize(("given", "growths"), [(0.72, [0.72, 0.48, 0.32]), (0.3, [0.3] * 3)])
+def test_fast_growth_is_refined_with_the_size(study_file, given, growths):
+    keys = f'refine = ["mesh"]\nset.mesh = {{ size = 0.5, growth = {given} }}'
+    cases, _ = cases_of(study_file("convergence", keys, "site.toml"))
+    assert [case.mesh.growth for case in cases] == pytest.approx(growths)
+
+
 def test_refined_steps_do_not_depend_on_the_outputs(study_file):
     keys = 'refine = ["time"]\nset.analysis = {{ max_step = "8 h", output_every = "{}" }}'
     for every in ("1 h", "5 d"):

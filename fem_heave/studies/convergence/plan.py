@@ -4,6 +4,7 @@ from functools import partial
 from typing import Any
 
 from fem_heave.case import Case
+from fem_heave.case.schema import USUAL_GROWTH
 from fem_heave.studies.convergence.aspects import DOMAIN, MESH, TIME, Aspect
 from fem_heave.studies.convergence.domain import far_sides, widened
 from fem_heave.studies.convergence.findings import conclude
@@ -48,7 +49,11 @@ def refined(case: Case, aspect: Aspect, factor: float) -> dict[str, Any]:
         return widened(case, factor)
     if aspect is MESH:
         assert case.mesh.size
-        return {"mesh.size": case.mesh.size / factor}
+        finer = {"mesh.size": case.mesh.size / factor}
+        # Fast growth brings an error of its own, which no smaller size would show.
+        if case.mesh.growth > USUAL_GROWTH:
+            finer["mesh.growth"] = case.mesh.growth / factor
+        return finer
     shorter: dict[str, Any] = {"analysis.step_scale": case.analysis.step_scale / factor}
     if case.analysis.max_step:
         shorter["analysis.max_step"] = f"{case.analysis.max_step / factor!r} s"
@@ -56,8 +61,9 @@ def refined(case: Case, aspect: Aspect, factor: float) -> dict[str, Any]:
 
 
 def _method(case: Case, aspects: list[Aspect]) -> str:
+    of_mesh = "mesh.size and mesh.growth are" if case.mesh.growth > USUAL_GROWTH else "mesh.size is"
     sentences = {
-        MESH: "mesh.size is divided by {:g} and {:g}",
+        MESH: of_mesh + " divided by {:g} and {:g}",
         TIME: "the time steps are divided by {:g} and {:g}",
         DOMAIN: "the far edges ({sides}) are put {:g} and {:g} times as far away",
     }
