@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from fem_heave.report import headlines as shared
-from fem_heave.report.limits import also_exceeded, doubts
+from fem_heave.report.limits import reservations_on
 from fem_heave.report.wall_limits import wall_sentences
 from fem_heave.report.words import Words, amount
 from fem_heave.results.summary import Summary, Verdict
@@ -38,8 +38,7 @@ def _rows(summary: Summary, say: Words) -> Iterator[Row]:
         yield f"Heat drawn by {name}, peak daily mean", amount(pipes.peak_heat_rate / 1e3, unit)
     for name, verdict in summary.verdict.by_place():
         yield f"Limits of {name}", _of_verdict(verdict, say)
-        others = [*also_exceeded(verdict, say), *doubts(summary, name, verdict, say)]
-        yield from (("", sentence) for sentence in others)
+        yield from (("", sentence) for sentence in reservations_on(summary, name, verdict, say))
     for name in summary.verdict.walls:
         first, *others = wall_sentences(summary, name, say)
         yield f"Frozen wall at {name}", first

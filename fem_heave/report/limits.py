@@ -31,20 +31,36 @@ def banner(run: Run, place: str, verdict: Verdict, say: Words) -> Text:
         used=percent(limit.used),
         day=say.day(limit.day_of(level)),
     )
-    reservations = [*also_exceeded(verdict, say), *doubts(run.summary, place, verdict, say)]
+    reservations = reservations_on(run.summary, place, verdict, say)
     if not run.results.complete:
         reservations.append(say("so_far", day=say.day(run.summary.time_d)))
     style = "caution" if level == "none" and reservations else LEVEL_STYLES[level]
     return Text(say("between_sentences").join([text, *reservations]), f"banner {style}")
 
 
-def also_exceeded(verdict: Verdict, say: Words) -> Iterator[str]:
+def reservations_on(summary: Summary, place: str, verdict: Verdict, say: Words) -> list[str]:
+    """What the limit that governs leaves unsaid."""
+    return [
+        *_also_exceeded(verdict, say),
+        *_damage(summary, place, say),
+        *_doubts(summary, place, verdict, say),
+    ]
+
+
+def _also_exceeded(verdict: Verdict, say: Words) -> Iterator[str]:
     for name, limit in verdict.also_exceeded.items():
         day, used = say.day(limit.limit_day), percent(limit.used)
         yield say("also_exceeded", limit=say.term(name), day=day, used=used)
 
 
-def doubts(summary: Summary, place: str, verdict: Verdict, say: Words) -> Iterator[str]:
+def _damage(summary: Summary, place: str, say: Words) -> Iterator[str]:
+    """A structure may be within its limits, and yet beyond a strength."""
+    for warning in summary.warnings:
+        if warning.code in ("cracks", "adfreeze") and warning.values["structure"] == place:
+            yield say(f"verdict_{warning.code}")
+
+
+def _doubts(summary: Summary, place: str, verdict: Verdict, say: Words) -> Iterator[str]:
     """Why a limit may be on its other side."""
     for name, limit in verdict.limits.items():
         if limit.turns_on_length:
