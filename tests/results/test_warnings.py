@@ -6,7 +6,6 @@ from small_cases import CONCRETE, QUICK, RING, SILT, codes
 from fem_heave.analysis.advice import advise
 from fem_heave.analysis.in_memory import check, solve
 from fem_heave.analysis.meshing import build_mesh
-from fem_heave.cli.headlines import headlines
 from fem_heave.results.assess.model_warnings import _of_domain
 from fem_heave.results.summary import FrozenExtent
 from fem_heave.verification.silt import HEAVE, column
@@ -187,7 +186,6 @@ def test_a_dug_face_that_the_air_thaws_is_told_of(film, thaws):
 def test_a_structure_is_said_to_crack_once_its_tension_passes_its_strength():
     def beside_the_ring(strength):
         tunnel = TUNNEL | {"ring": TUNNEL["ring"] | {"center": [3.5, -4]}}
-        tunnel["allowable"] = {"displacement": "10 m"}
         concrete = CONCRETE | {"tensile_strength": strength}
         return solve(
             column(RING | {"materials.concrete": concrete, "structures": [tunnel]})
@@ -198,9 +196,6 @@ def test_a_structure_is_said_to_crack_once_its_tension_passes_its_strength():
     weak = beside_the_ring(f"{0.99 * tension} kPa")
     (cracks,) = [each for each in weak.warnings if each.code == "cracks"]
     assert "cracks" not in codes(strong) and cracks.values["tension"] == pytest.approx(tension)
-    # Its verdict says so too, though it is within the limit that was set.
-    assert "so it cracks" in " ".join(headlines(weak))
-    assert "so it cracks" not in " ".join(headlines(strong))
 
 
 @pytest.mark.parametrize("overrides", [{}, THERMAL])

@@ -144,6 +144,7 @@ def test_refined_steps_do_not_depend_on_the_outputs(study_file):
         ({"boundaries.bottom.temperature": 10}, ["right", "bottom"]),
         ({"boundaries.bottom.temperature": -10}, ["right"]),
         ({"structures.duct.box.x": [4, 10]}, ["bottom"]),
+        ({"boundaries.patch": {"part_of": "right", "y": [-5, 0], "support": "free"}}, ["bottom"]),
         ({"boundaries.top.support": "roller"}, ["right", "bottom", "top"]),
     ],
 )
@@ -189,6 +190,19 @@ def test_the_ground_goes_on_warming_down_to_a_deeper_base():
     case = load_case(CASES / "pipeline.toml", short | deeper)
     base, temperature = min(case.initial.temperature)
     assert base == case.domain.y[0] < -30 and temperature == pytest.approx(1 - base / 25)
+
+
+@pytest.mark.parametrize("lowest", [-3, -25, -30, -90])
+def test_a_deeper_base_leaves_the_site_at_its_own_temperatures(lowest):
+    profile = {"initial.temperature": [[0, 6], [lowest, 12]]}
+    given = load_case(CASES / "pipeline.toml", profile)
+    deeper = load_case(CASES / "pipeline.toml", profile | widened(given, 2))
+    levels = np.linspace(*given.domain.y)
+    before, after = (
+        np.interp(levels, *np.transpose(sorted(case.initial.temperature)))
+        for case in (given, deeper)
+    )
+    assert after == pytest.approx(before)
 
 
 def test_samples_have_the_spread_asked_for(study_file):

@@ -25,10 +25,11 @@ def far_sides(case: Case) -> list[str]:
 
 def _is_real_face(case: Case, side: str) -> bool:
     edge = case.boundary(side)
-    if side in case.symmetry_sides or edge.support == "free":
+    if side in case.symmetry_sides:
         return True
     stretches = [name for name, each in case.boundaries.items() if each.part_of == side]
-    if any(case.boundary(name).head is not None for name in (side, *stretches)):
+    parts = [case.boundary(name) for name in (side, *stretches)]
+    if any(part.support == "free" or part.head is not None for part in parts):
         return True
     is_plan = edge.support and case.initial.effective_stress
     if side == "top" and not is_plan:  # the ground's surface
@@ -95,10 +96,14 @@ def _middle_of_work(case: Case, bounds: Array) -> Array:
 
 
 def _temperatures_down_to(case: Case, base: float) -> dict[str, Any]:
-    """The profile of day 0, with its last gradient carried on if it stops short."""
+    """The profile of day 0, with the gradient at the old base carried on down to the new."""
+    assert case.domain
     profile = sorted(case.initial.temperature)
-    if len(profile) < 2 or profile[0][0] <= base:
+    if len(profile) < 2:
         return {}
     (lowest, at_lowest), (above, at_above) = profile[:2]
+    is_level_at_base = lowest > case.domain.y[0] + SAME_PLACE
+    if is_level_at_base or lowest <= base:
+        return {}
     at_base = at_lowest + (at_above - at_lowest) * (base - lowest) / (above - lowest)
     return {"initial.temperature": [[base, at_base], *map(list, profile)]}
