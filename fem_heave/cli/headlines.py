@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from fem_heave.report import headlines as shared
-from fem_heave.report.limits import reservations_on
+from fem_heave.report.limits import damage_without_limits, reservations_on
 from fem_heave.report.wall_limits import wall_sentences
 from fem_heave.report.words import Words, amount
 from fem_heave.results.summary import Summary, Verdict
@@ -39,6 +39,9 @@ def _rows(summary: Summary, say: Words) -> Iterator[Row]:
     for name, verdict in summary.verdict.by_place():
         yield f"Limits of {name}", _of_verdict(verdict, say)
         yield from (("", sentence) for sentence in reservations_on(summary, name, verdict, say))
+    for name, sentences in damage_without_limits(summary, say):
+        yield f"Limits of {name}", "none is set"
+        yield from (("", sentence) for sentence in sentences)
     for name in summary.verdict.walls:
         first, *others = wall_sentences(summary, name, say)
         yield f"Frozen wall at {name}", first

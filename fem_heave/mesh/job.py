@@ -13,7 +13,7 @@ from fem_heave.arrays import NONE, Array
 from fem_heave.case import Case
 from fem_heave.case.consistency import modelled_pipes
 from fem_heave.case.limits import MOST_ELEMENTS
-from fem_heave.case.schema import SIDES
+from fem_heave.case.schema import SIDES, USUAL_GROWTH
 from fem_heave.case.shapes import Outline, rectangle
 from fem_heave.mesh.edge_lines import pieces_of, stretch_ends
 from fem_heave.mesh.sizing import SizeMap, cooled_depth
@@ -150,10 +150,12 @@ def _job(case: Case, size: float, pipe_sides: int, sizes: SizeMap | None) -> Job
     )
     if count > MOST_ELEMENTS:
         discs = " Make the discs of mesh.refine smaller, or their factors." * bool(case.mesh.refine)
+        growth = " Raise mesh.growth." * (case.mesh.growth < USUAL_GROWTH)
         raise case.refusal(
             f"mesh.size: {case.mesh.size:g} m needs about {count:.2g} elements, more than the limit of "
             f"{MOST_ELEMENTS:,}. Use a larger size or symmetry, and check the extent of the domain and of thin linings."
             + discs
+            + growth
         )
 
     # OpenCASCADE's tolerances are absolute, so it is given the same size of drawing whatever the site's.

@@ -38,6 +38,7 @@ def answer(run: Run, say: Words, alarms: list[Block]) -> Iterator[Block]:
     banners = [
         *wall_banners(run.summary, say),
         *(limits.banner(run, *each, say) for each in by_urgency),
+        *limits.damage_banners(run.summary, say),
     ]
     failures = [each for each in run.summary.warnings if each.code == "accuracy_failed"]
     banners += [Text(say.warning(each), "banner bad") for each in failures[:1]]

@@ -40,9 +40,11 @@ def banner(run: Run, place: str, verdict: Verdict, say: Words) -> Text:
 
 def reservations_on(summary: Summary, place: str, verdict: Verdict, say: Words) -> list[str]:
     """What the limit that governs leaves unsaid."""
+    # A strut or an edge may have a structure's name.
+    is_structure = summary.verdict.structures.get(place) is verdict
     return [
         *_also_exceeded(verdict, say),
-        *_damage(summary, place, say),
+        *(_damage(summary, say).get(place, []) if is_structure else []),
         *_doubts(summary, place, verdict, say),
     ]
 
@@ -53,11 +55,27 @@ def _also_exceeded(verdict: Verdict, say: Words) -> Iterator[str]:
         yield say("also_exceeded", limit=say.term(name), day=day, used=used)
 
 
-def _damage(summary: Summary, place: str, say: Words) -> Iterator[str]:
-    """A structure may be within its limits, and yet beyond a strength."""
+def _damage(summary: Summary, say: Words) -> dict[str, list[str]]:
+    """Of each structure that is beyond a strength, which it may be within all its limits."""
+    sentences: dict[str, list[str]] = {}
     for warning in summary.warnings:
-        if warning.code in ("cracks", "adfreeze") and warning.values["structure"] == place:
-            yield say(f"verdict_{warning.code}")
+        if warning.code in ("cracks", "adfreeze"):
+            sentence = say(f"verdict_{warning.code}")
+            sentences.setdefault(warning.values["structure"], []).append(sentence)
+    return sentences
+
+
+def damage_without_limits(summary: Summary, say: Words) -> Iterator[tuple[str, list[str]]]:
+    """Of the structures that have no other verdict."""
+    for name, sentences in _damage(summary, say).items():
+        if name not in summary.verdict.structures:
+            yield name, sentences
+
+
+def damage_banners(summary: Summary, say: Words) -> Iterator[Text]:
+    for name, sentences in damage_without_limits(summary, say):
+        text = say("between_sentences").join([say("verdict_unset", place=name), *sentences])
+        yield Text(text, "banner caution")
 
 
 def _doubts(summary: Summary, place: str, verdict: Verdict, say: Words) -> Iterator[str]:

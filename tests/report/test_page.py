@@ -8,8 +8,10 @@ import pytest
 import fem_heave
 from fem_heave import InputError, SolverError
 from fem_heave.analysis.simulation import Simulation
+from fem_heave.cli.headlines import headlines
 from fem_heave.report import write
 from fem_heave.report.words import number
+from fem_heave.results.store.reader import summary_of
 from fem_heave.units import DAY
 
 THERMAL = {"analysis.method": "thermal", "analysis.output_every": "4.5 d", "monitoring": []}
@@ -173,6 +175,29 @@ def test_a_broken_report_does_not_lose_the_run(site, text_of, monkeypatch):
     fem_heave.write_report(site / "thermal")
     text = text_of(site / "thermal")
     assert "Heat alone" in text and "Displacement" not in text and "Verdict" not in text
+
+
+@pytest.mark.parametrize(
+    ("allowable", "opening"),
+    [({"displacement": "5 m"}, "culvert: within its limits"), (None, "culvert: no limit is set")],
+)
+def test_the_verdict_has_the_damage_whatever_the_limits(site, allowable, opening):
+    strut = {"name": "culvert", "at": [1.4, -4], "direction": [1, 0], "stiffness": "1 MN/m"}
+    damaged = {
+        "analysis.output_every": "9 d",
+        "mesh": {"size": 0.4, "growth": 0.6},
+        "materials.concrete.tensile_strength": "1 kPa",
+        "structures.culvert.ring.center": [0.9, -4],
+        "structures.culvert.interface": {"bending_strength": "1 kPa", "slope": 0.01},
+        "structures.culvert.allowable": allowable,
+        "struts": [strut | {"spacing": 1, "allowable": "1 GN"}],
+    }
+    results = fem_heave.run(fem_heave.load_case(site / "site.toml", damaged), site / "damaged")
+    page = (site / "damaged" / "report.html").read_text(encoding="utf-8")
+    (banner,) = re.findall(r'"banner caution"[^>]*>([^<]*so it cracks[^<]*)', page)
+    assert banner.startswith(opening) and "bond with the frozen soil is overstressed" in banner
+    assert " ".join(headlines(summary_of(results))).count("so it cracks") == 1
+    assert "Growing by 0.6" in page and "smaller mesh.size and mesh.growth" in page
 
 
 def test_a_staged_axisymmetric_run_that_yields(site, text_of):

@@ -150,6 +150,10 @@ MESSAGES = {
         "The frozen ground is only about {elements:.1f} elements thick. Use a smaller mesh size: "
         "results need six or more."
     ),
+    "coarse_mesh.fast_growth": (
+        "The frozen ground is only about {elements:.1f} elements thick. Use a smaller mesh.size "
+        "and mesh.growth: results need six or more."
+    ),
     "front_left_fine_mesh": (
         "The front reached elements of {size:.2g} m, well above mesh.size, where results are "
         "coarser. Run the whole duration afresh, so that the mesh is made for it."
