@@ -34,6 +34,9 @@ _PEAK_SHARE = 0.005
 _MOST_NODE_VALUES, _ALWAYS_ALLOWED_STEPS = 1_000_000, 24
 # In fewer rows than this the front has all but stood still.
 _LEAST_PROGRESS = 0.05
+# A node that is held at the air's temperature freezes whole in one night, though no front has
+# crossed its soil. Such nodes stop counting once so many times their area has been frozen.
+_FROST_BEYOND_EDGES = 2
 
 HeatCache = dict[tuple[float, float, bytes], HeatState]
 
@@ -124,27 +127,43 @@ class Conduction:
 
     def __init__(self, heat: Heat, clock: Clock, cache: HeatCache | None) -> None:
         self.heat, self._clock, self._cache = heat, clock, cache
-        self._gauge = TravelGauge(heat.stage)
+        held = heat.on_held_edges
+        self._whole_gauge = TravelGauge(heat.stage, counted=np.ones_like(held))
+        self._inner_gauge = TravelGauge(heat.stage, counted=~held)
+        self._held_area = self._whole_gauge.area(1.0 * held)
         self._most_steps = 1  # with no ground, each is a step of the run
         if heat.stage.case.mechanical:
             nodes = len(heat.stage.grid.points)
             self._most_steps = max(_ALWAYS_ALLOWED_STEPS, _MOST_NODE_VALUES // nodes)
 
     def course(
-        self, start: float, state: HeatState, limit: float, latest: float, intake: IntakeHeat | None
+        self,
+        start: float,
+        state: HeatState,
+        limit: float,
+        latest: float,
+        intake: IntakeHeat | None,
+        greatest_area: float,
     ) -> Course:
-        """Until `latest`, or until the front has gone far enough. `limit` is on the first step."""
+        """Until `latest`, or for as long as the front goes steadily and not too far.
+
+        `limit` is on the first step. `greatest_area` is the most that has been frozen so far.
+        """
+        has_frozen_deep = greatest_area > _FROST_BEYOND_EDGES * self._held_area
+        gauge = self._inner_gauge if has_frozen_deep else self._whole_gauge
         passed = self.heat.passed(state)
         last = HeatStep(start, state, passed, Travel(0.0, 0.0, 0.0), limit)
         steps: list[HeatStep] = []
         rows_left = _GROUND_OVERSHOOT * GROUND_ROWS * self._clock.step_scale
         while last.time < latest and rows_left > 0 and len(steps) < self._most_steps:
-            last = self._step_after(last, latest, intake)
+            last = self._step_after(last, latest, intake, gauge)
             steps.append(last)
             rows_left -= last.travel.rows
-        return Course(start, self._gauge.area(passed), steps)
+        return Course(start, gauge.area(passed), steps).steady_part(greatest_area)
 
-    def _step_after(self, last: HeatStep, latest: float, intake: IntakeHeat | None) -> HeatStep:
+    def _step_after(
+        self, last: HeatStep, latest: float, intake: IntakeHeat | None, gauge: TravelGauge
+    ) -> HeatStep:
         """Tried shorter for as long as the front goes too far."""
         clock, limit = self._clock, last.next_limit
         shortest = _SHORTEST_SHARE * clock.heat_step(last.time)
@@ -152,7 +171,7 @@ class Conduction:
             end = clock.end_of_heat_step(last.time, max(limit, shortest), latest)
             state = self._solved(last.state, last.time, end, intake)
             passed = self.heat.passed(state)
-            travel = self._gauge.between(last.passed, passed)
+            travel = gauge.between(last.passed, passed)
             haste = travel.rows / (_HEAT_ROWS * clock.step_scale)
             was_shortest = limit <= shortest
             limit = (end - last.time) / min(haste, _MOST_SHORTENING) if haste else np.inf

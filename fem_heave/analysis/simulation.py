@@ -308,8 +308,9 @@ class Simulation:
     def _conduct(self, state: State, latest: float, intake: IntakeHeat | None) -> Course:
         pace = state.pace
         with self.stopwatch("heat"):
-            course = self._conduction.course(state.time, state.heat, pace.heat_step, latest, intake)
-            return course.steady_part(pace.greatest_frozen_area)
+            return self._conduction.course(
+                state.time, state.heat, pace.heat_step, latest, intake, pace.greatest_frozen_area
+            )
 
     def _unreleased(self, course: Course) -> float:
         """Digging takes the first step, so that one which is shortened takes less of its load."""

@@ -43,6 +43,15 @@ class Heat:
         latent_heats = [getattr(each, "latent_heat", 0.0) for each in case.materials.values()]
         self._latent_heat = np.append(latent_heats, 0.0)[slots.row] * soil_volume
 
+    @property
+    def on_held_edges(self) -> Mask:
+        """The nodes whose temperature an edge prescribes."""
+        held = np.zeros(self._mesh_nodes, bool)
+        for source in self._sources:
+            if source.group is None and not (source.film or source.flux_scale):
+                held[source.nodes] = True
+        return held
+
     def initial_state(self) -> HeatState:
         coordinate = self.tables.coordinate(self.initial_temperature)
         return HeatState.at_rest(coordinate, len(self.stage.case.pipes))

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fem_heave.arrays import Array, Index
+from fem_heave.arrays import Array, Index, Mask
 from fem_heave.fem.jit import kernel
 from fem_heave.mesh.stage import Stage
 
@@ -26,16 +26,20 @@ class Travel:
 class TravelGauge:
     """Elements that are finer than `mesh.size` count as if they were that large."""
 
-    def __init__(self, stage: Stage) -> None:
+    def __init__(self, stage: Stage, counted: Mask) -> None:
+        """Only the `counted` nodes add to an area, or to the travel."""
         grid, soil = stage.grid, stage.soil
+        self._counted = counted
         sizes = np.maximum(grid.sizes[soil], stage.case.mesh.size or 0)
         self._elements = grid.triangles[soil], grid.gradients[soil], grid.areas[soil], sizes
-        self._node_areas = grid.to_nodes(np.repeat((grid.areas * soil)[:, None] / 3, 3, axis=1))
+        corner_areas = np.repeat((grid.areas * soil)[:, None] / 3, 3, axis=1)
+        self._node_areas = grid.to_nodes(corner_areas) * counted
 
     def area(self, passed: Array) -> float:
         return float(self._node_areas @ passed)
 
     def between(self, passed_before: Array, passed: Array) -> Travel:
+        passed_before = np.where(self._counted, passed_before, passed)
         change = self._node_areas * (passed - passed_before)
         return Travel(
             rows=_rows_crossed(*self._elements, passed_before, passed),
