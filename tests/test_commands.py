@@ -1,6 +1,7 @@
 import json
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 from make_reference import REFERENCE, reference
@@ -44,6 +45,15 @@ def test_bad_input_exits_with_2_and_leaves_nothing(tmp_path):
     done = command("run", case_file(tmp_path), "--set", "mesh.size=1e-5", "--quiet", cwd=tmp_path)
     assert (done.returncode, done.stdout) == (2, "") and "case.toml: mesh.size" in done.stderr
     assert [file.name for file in tmp_path.iterdir()] == ["case.toml"]
+
+
+@pytest.mark.skipif(not Path("/dev/full").exists(), reason="needs a device that is always full")
+def test_output_to_a_full_disk_ends_with_a_message():
+    with Path("/dev/full").open("w") as full:
+        words = [sys.executable, "-m", "fem_heave", "new"]
+        done = subprocess.run(words, stdout=full, stderr=subprocess.PIPE, text=True)
+    assert done.returncode == 3
+    assert done.stderr == "The output could not be written: the disk is full. Make room.\n"
 
 
 def test_help_imports_nothing_heavy():

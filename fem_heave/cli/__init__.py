@@ -3,8 +3,10 @@
 Command modules import what is heavy inside their functions, so that `--help` stays quick.
 """
 
+import errno
 import gc
 import io
+import os
 import sys
 
 import typer
@@ -30,7 +32,19 @@ def main() -> None:
     except FemHeaveError as error:
         typer.echo(str(error), err=True)
         sys.exit(3 if isinstance(error, SolverError) else 2)
+    except OSError as error:
+        if error.errno != errno.ENOSPC:
+            raise
+        _stop_for_full_disk(error)
     except KeyboardInterrupt:
         sys.exit(130)
     finally:
         gc.freeze()  # spares a last search for garbage
+
+
+def _stop_for_full_disk(error: OSError) -> None:
+    # What is still buffered would fail once more as the process ends.
+    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    place = error.filename or "The output"
+    typer.echo(f"{place} could not be written: the disk is full. Make room.", err=True)
+    sys.exit(3)
