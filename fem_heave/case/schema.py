@@ -132,6 +132,10 @@ class MeshSettings(Table):
         self.need_one_of("size", "file")
         return self
 
+    @property
+    def grows_fast(self) -> bool:
+        return self.growth > USUAL_GROWTH
+
 
 class Case(Table):
     """A checked case, ready to run. Its attributes are private to the package."""

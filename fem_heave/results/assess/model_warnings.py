@@ -7,7 +7,7 @@ import numpy as np
 
 from fem_heave.arrays import Array, Mask
 from fem_heave.case import Case
-from fem_heave.case.schema import SIDE_PLACES, USUAL_GROWTH
+from fem_heave.case.schema import SIDE_PLACES
 from fem_heave.mesh.stage import Stage
 from fem_heave.results.assess.notices import notice
 from fem_heave.results.measure.extremes import Extremes
@@ -124,7 +124,7 @@ def _of_mesh(stage: Stage, extremes: Extremes, finished: bool) -> Iterator[Notic
         size = 0.0
         elements_across = np.sqrt(zone.sum() / 2)  # as a square of cells of two triangles
     if finished and elements_across < _FEWEST_ELEMENTS_ACROSS:
-        wording = {"variant": "fast_growth"} if stage.case.mesh.growth > USUAL_GROWTH else {}
+        wording = {"variant": "fast_growth"} if stage.case.mesh.grows_fast else {}
         yield notice("coarse_mesh", elements=np.floor(10 * elements_across) / 10, **wording)
     if stage.case.mesh.size and size > _SIZE_SCATTER * stage.case.mesh.size:
         yield notice("front_left_fine_mesh", size=size)

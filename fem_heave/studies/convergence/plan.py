@@ -4,7 +4,6 @@ from functools import partial
 from typing import Any
 
 from fem_heave.case import Case
-from fem_heave.case.schema import USUAL_GROWTH
 from fem_heave.studies.convergence.aspects import DOMAIN, MESH, TIME, Aspect
 from fem_heave.studies.convergence.domain import far_sides, widened
 from fem_heave.studies.convergence.findings import conclude
@@ -51,7 +50,7 @@ def refined(case: Case, aspect: Aspect, factor: float) -> dict[str, Any]:
         assert case.mesh.size
         finer = {"mesh.size": case.mesh.size / factor}
         # Fast growth brings an error of its own, which no smaller size would show.
-        if case.mesh.growth > USUAL_GROWTH:
+        if case.mesh.grows_fast:
             finer["mesh.growth"] = case.mesh.growth / factor
         return finer
     shorter: dict[str, Any] = {"analysis.step_scale": case.analysis.step_scale / factor}
@@ -61,7 +60,7 @@ def refined(case: Case, aspect: Aspect, factor: float) -> dict[str, Any]:
 
 
 def _method(case: Case, aspects: list[Aspect]) -> str:
-    of_mesh = "mesh.size and mesh.growth are" if case.mesh.growth > USUAL_GROWTH else "mesh.size is"
+    of_mesh = "mesh.size and mesh.growth are" if case.mesh.grows_fast else "mesh.size is"
     sentences = {
         MESH: of_mesh + " divided by {:g} and {:g}",
         TIME: "the time steps are divided by {:g} and {:g}",
