@@ -30,6 +30,10 @@ def add_works(rng, tables, x, y, days):
         tables["mesh"]["refine"] = [disc | {"factor": rng.uniform(1.5, 2.5)}]
     if rng.random() < 0.2 and "water_table" in tables["initial"]:
         _weather(rng, tables, days)
+    if "yard" in tables["boundaries"] and "regions" not in tables and rng.random() < 0.3:
+        _footing(tables)
+    if rng.random() < 0.05:
+        tables["mesh"]["growth"] = rng.uniform(0.3, 0.8)
 
 
 def _plan(rng, tables):
@@ -77,6 +81,13 @@ def _standing_load(rng, tables):
         load = f"{rng.uniform(5, 40)} kPa"
         stretch = {"part_of": "top", "x": [start, start + 2], "standing_pressure": load}
         tables["boundaries"]["yard"] = stretch
+
+
+def _footing(tables):
+    """Under the standing load."""
+    footing = {"name": "footing", "material": "concrete", "allowable": {"tilt": 0.002}}
+    footing["rectangle"] = {"x": tables["boundaries"]["yard"]["x"], "y": [-0.4, 0]}
+    tables.setdefault("structures", []).append(footing)
 
 
 def _pit(rng, tables, days):

@@ -17,11 +17,14 @@ from fem_heave.mesh.edge_lines import pieces_of
 _LEAST_GRADIENT = 1 / 8
 # Of a slope's height. A circle through the toe stays within this distance of the face.
 _SLIDING_DEPTH = 0.6
-# A strip's stresses vary within about its width. Under a wide load they vary near its ends alone,
-# and the elements may grow from this many sizes down.
+# A strip's stresses vary within about its width. Under a wide load this many elements span that, and
+# only so many nearest to the load have `mesh.size`.
 _MOST_SIZES_UNDER_LOAD = 15
-# Of `mesh.size`, at a footing's corners. Its tilt then scatters far less from mesh to mesh.
-_CORNER_COARSENESS = 0.25
+# Of `mesh.size`, at a footing's corners and straight below its sides. With the whole size below
+# them, a footing on a crust of sand tilted nearly twice too far.
+_CORNER_COARSENESS, _BAND_COARSENESS = 1 / 4, 1 / 3
+# Of a footing's width: the depth of its bulb of stress. A raft's has no more than so many elements.
+_BULB_DEPTH, _MOST_SIZES_IN_BULB = 1.5, 150
 # Over frozen ground, the soil yields down to about this share of the cover. The elements there are
 # so many times `mesh.size`, but no more than so many of them would span a deep cover.
 _STREET_DEPTH, _STREET_COARSENESS, _MOST_SIZES_IN_COVER = 0.4, 3.0, 30
@@ -49,9 +52,9 @@ class Zone:
 def stressed_zones(case: Case, frozen: Array) -> list[Zone]:
     """`frozen` are points that the front will reach."""
     loaded = list(_under_loads(case))
-    corners = _at_footings(case, loaded)
+    bands = _at_footings(case, loaded)
     asked = [Zone.disc(disc.center, disc.radius, 1 / disc.factor) for disc in case.mesh.refine]
-    return [*loaded, *corners, *asked, *_under_slopes(case), *_under_street(case, frozen)]
+    return [*loaded, *bands, *asked, *_under_slopes(case), *_under_street(case, frozen)]
 
 
 def _at_footings(case: Case, loaded: list[Zone]) -> Iterator[Zone]:
@@ -64,6 +67,17 @@ def _at_footings(case: Case, loaded: list[Zone]) -> Iterator[Zone]:
         if ((low - SAME_PLACE <= middles) & (middles <= high + SAME_PLACE)).all(axis=1).any():
             for corner in outline.points:
                 yield Zone.disc(corner, 0.0, _CORNER_COARSENESS)
+            yield from _below_sides(case, outline.bounds)
+
+
+def _below_sides(case: Case, bounds: Array) -> Iterator[Zone]:
+    assert case.mesh.size
+    (left, base), (right, _) = bounds
+    depth = _BULB_DEPTH * (right - left)
+    coarseness = max(_BAND_COARSENESS, depth / _MOST_SIZES_IN_BULB / case.mesh.size)
+    for x in (left, right):
+        # The band leans outward a little.
+        yield Zone(np.array([[x, base], [x, base - depth]]), case.mesh.size, coarseness)
 
 
 def _under_street(case: Case, frozen: Array) -> Iterator[Zone]:
@@ -91,6 +105,9 @@ def _under_loads(case: Case) -> Iterator[Zone]:
             width = np.linalg.norm(pieces[:, 1] - pieces[:, 0], axis=1).sum()
             reach = min(width, _MOST_SIZES_UNDER_LOAD * case.mesh.size)
             yield from (Zone(ends, reach) for ends in pieces)
+            # Without this, a smaller `mesh.size` would leave the ground further down coarser.
+            if reach < width:
+                yield from (Zone(ends, width, coarseness=width / reach) for ends in pieces)
 
 
 def _under_slopes(case: Case) -> Iterator[Zone]:

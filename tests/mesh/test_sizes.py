@@ -72,6 +72,25 @@ def test_the_corner_of_a_loaded_footing_is_refined_if_the_soil_can_yield():
     assert size_near(FOOTING, [8, -1]) == pytest.approx(SIZE, rel=0.3)
 
 
+def test_the_ground_below_a_footings_sides_is_fine_enough_for_a_shear_band():
+    for side in (8, 11):
+        assert size_near(FOOTING | STRENGTH, [side, -5]) == pytest.approx(SIZE / 3, rel=0.25)
+    assert size_near(FOOTING, [8, -5]) > SIZE
+
+
+def test_a_smaller_size_leaves_the_ground_under_a_load_no_coarser():
+    load = {"boundaries.yard": {"part_of": "top", "x": [20, 26], "pressure": "50 kPa"}}
+    usual, smaller = (
+        size_near(load | {"mesh.size": size}, [23, -5], within=1) for size in (0.4, 0.2)
+    )
+    assert smaller < 1.05 * usual
+
+
+def test_slow_growth_is_named_when_it_brings_too_many_elements():
+    with pytest.raises(InputError, match=r"more than the limit.*Raise mesh\.growth"):
+        size_near({"mesh.size": 0.002, "mesh.growth": 0.1}, 0)
+
+
 def test_an_edge_at_the_grounds_own_temperature_needs_no_fine_elements():
     ((_, own),) = column(SITE).initial.temperature
     assert size_near({"boundaries.top.temperature": own}, [35, 0]) > 5 * SIZE

@@ -47,6 +47,16 @@ def test_a_short_cold_snap_is_never_skipped():
     assert late.peaks["top.heave_mean_mm"].max > 5 and late.steps < 80
 
 
+def test_nights_of_frost_after_a_winter_cost_no_steps_of_the_ground():
+    winter = [(0, -10), (10, -10), (12, 8), (60, 8)]
+    nights = [(day, 0.3 if day % 2 else -0.3) for day in range(61, 90)]
+    longer = {"analysis.duration": "90 d"}
+    mild, frosty = cooled_by([*winter, (61, 0.3)], longer), cooled_by(winter + nights, longer)
+    assert frosty.steps <= mild.steps + 2
+    heave = "top.heave_mean_mm"
+    assert frosty.peaks[heave].max == pytest.approx(mild.peaks[heave].max, rel=0.001)
+
+
 def test_a_short_stop_of_the_plant_is_never_skipped():
     stop = [(0, -25), (15, -25), (15, "off"), (15.25, "off"), (15.25, -25)]
     schedule = [[f"{day} d", value] for day, value in stop]

@@ -24,7 +24,7 @@ from fem_heave.physics.ground.linearisation import (
     stiffened,
 )
 from fem_heave.physics.ground.loads import opened_faces
-from fem_heave.physics.ground.residual import Residual, Scales
+from fem_heave.physics.ground.residual import FOOTING_MOVEMENT, Residual, Scales
 from fem_heave.physics.ground.step import HeaveStep, Openings
 from fem_heave.physics.ground.trial import Trial, Unknowns
 from fem_heave.physics.tensors import trace
@@ -127,7 +127,7 @@ class _Iteration:
             scales = Scales(self._step, trial)
             solution = Solution(trial, scales.residual(trial, last_move))
             giving_way = self._is_giving_way(trial, last_move, iteration)
-            if solution.residual.is_within_tolerance and not giving_way:
+            if self._is_solved(solution.residual, iteration) and not giving_way:
                 if not soil.is_hasty:
                     return solution
                 soil.is_hasty = False
@@ -160,6 +160,14 @@ class _Iteration:
                 unknowns = before.halfway_to(unknowns)
             last_move = unknowns.displacement - before.displacement
         raise Collapse(*self._place_of(last_move))
+
+    def _is_solved(self, residual: Residual, iteration: int) -> bool:
+        """A footing is given the spare iterations to settle, but not before its tilt counts."""
+        step = self._step
+        may_go_on = iteration < _MOST_ITERATIONS - _LAST_TRIALS and step.freezing.end > 0
+        if may_go_on and step.ground.bears_footing and residual.movement > FOOTING_MOVEMENT:
+            return False
+        return residual.is_within_tolerance
 
     def _before_any_movement(self) -> tuple[Array, Response]:
         """The pore pressure, and the response to it and to the loads."""

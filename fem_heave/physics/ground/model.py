@@ -7,7 +7,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from fem_heave.arrays import Array, Index, Mask
+from fem_heave.arrays import NONE, Array, Index, Mask
 from fem_heave.case.materials import Soil
 from fem_heave.fem.elasticity import nodal_forces
 from fem_heave.fem.mixed_system import MixedSystem
@@ -87,6 +87,15 @@ class Ground:
         return MixedSystem(
             self.quadratic, rims, self.coupled, self.plane_stress, self.joints.operator
         )
+
+    @cached_property
+    def bears_footing(self) -> bool:
+        """Whether a pressure acts on a solid structure, on soil that can yield."""
+        stage = self.stage
+        loaded = [edge.faces.elements for edge in stage.edges if edge.given.is_loaded]
+        structures = {number for each in loaded for number in stage.structure[each]} - {NONE}
+        can_yield = any(soil.unfrozen.has_strength for soil in stage.case.soils.values())
+        return can_yield and not all(stage.is_hollow(number) for number in structures)
 
     @cached_property
     def total_in_situ(self) -> Array:

@@ -16,6 +16,9 @@ WATER_TOLERANCE = 0.01
 # The last iteration's movement, as a share of the step's. Weak soil moves far under forces that
 # are well within their tolerance.
 MOVEMENT_TOLERANCE = 0.003
+# What is aimed at where a footing stands. The shear band under its edge moves slowly, and its tilt
+# is a small difference of large heaves: at the usual tolerance that came out half too small.
+FOOTING_MOVEMENT = 0.0003
 
 # Pa. Errors are shares of no less than these, on the front and in the ground as a whole.
 _SMALL_FRONT_STRESS = 1e4
