@@ -31,6 +31,9 @@ _HEIGHT = 2.9
 # Left, bottom, width and height of the axes, as shares of the picture.
 _FRAME = (0.165, 0.15, 0.81, 0.82)
 
+# In the unit of any column, from a tilt to a pressure in kPa.
+ROUND_OFF = 1e-9
+
 INK = "#1c2530"  # for readings
 GREY = "#8a949f"  # for what stands in the background
 Dashes = tuple[float, ...]

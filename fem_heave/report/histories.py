@@ -7,7 +7,7 @@ import numpy as np
 from fem_heave.arrays import Array
 from fem_heave.case.length import endless, finite
 from fem_heave.report.blocks import Block, Heading, Picture, Pictures, Text
-from fem_heave.report.charts import COLOURS, DOTTED, GREY, Chart
+from fem_heave.report.charts import COLOURS, DOTTED, GREY, ROUND_OFF, Chart
 from fem_heave.report.run import Run
 from fem_heave.report.words import Words, amount
 from fem_heave.results.assess.notable import notable_quantities
@@ -17,8 +17,6 @@ Series = Sequence[tuple[str, str]]  # column and label
 
 # From the unit of a column to that of its chart.
 _SCALES = {"kW": 1e-3, "kW/m": 1e-3, "mm/m": 1e3, "%": 100.0}
-# In the unit of any column, from a tilt to a pressure in kPa.
-_ROUND_OFF = 1e-9
 # Drawn where they have a limit or a headline.
 _OF_STRUCTURES = {
     "tilt": "mm/m",
@@ -154,7 +152,7 @@ def _has_news(run: Run, column: str) -> bool:
     values = run.course.get(column, np.zeros(1))
     values = values[np.isfinite(values)]
     level = values[:1] if column.endswith(".temperature_C") else 0.0
-    return bool((np.abs(values - level) > _ROUND_OFF).any())
+    return bool((np.abs(values - level) > ROUND_OFF).any())
 
 
 def _shown(run: Run, column: str) -> Array:

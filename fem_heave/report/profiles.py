@@ -7,7 +7,7 @@ from scipy.spatial import KDTree
 
 from fem_heave.arrays import Array
 from fem_heave.report.blocks import Block, Heading, Picture, Pictures, Text
-from fem_heave.report.charts import Chart, time_colours
+from fem_heave.report.charts import ROUND_OFF, Chart, time_colours
 from fem_heave.report.run import Run, broken, on_day, spread_out
 from fem_heave.report.words import Words, point
 
@@ -89,7 +89,10 @@ def _distances(rows: dict[str, Array]) -> Array:
 def sections(run: Run, say: Words) -> Iterator[Block]:
     for section in run.case.sections:
         table, pictures = _in_ground(run, run.results.profile("sections", section.name)), []
-        for column, unit in (each for each in _ALONG_SECTIONS if each[0] in table):
+        for column, unit in _ALONG_SECTIONS:
+            # Such as the movement across a line of symmetry, or the pore pressure in frozen ground.
+            if column not in table or not (np.abs(table[column]) > ROUND_OFF).any():
+                continue
             chart = Chart(say(column), say("distance_from", point=point(*section.start)), unit)
             for day, rows, colour in on_some_days(run, table, column):
                 chart.line(rows["distance_m"], rows[column], say.day(day), colour)

@@ -200,6 +200,17 @@ def test_the_verdict_has_the_damage_whatever_the_limits(site, allowable, opening
     assert "Growing by 0.6" in page and "smaller mesh.size and mesh.growth" in page
 
 
+def test_a_section_on_the_mirror_has_no_chart_of_the_movement_across_it(solved, site, text_of):
+    def along_section(folder):
+        return text_of(folder).partition("Along section")[2].partition("Averages")[0]
+
+    on_mirror = fem_heave.load_case(site / "site.toml", {"sections.water.to": [0, -7]})
+    fem_heave.run(on_mirror, site / "mirror")
+    assert "Horizontal displacement" in along_section(solved / "results")
+    assert "Horizontal displacement" not in along_section(site / "mirror")
+    assert "Vertical displacement" in along_section(site / "mirror")
+
+
 def test_a_staged_axisymmetric_run_that_yields(site, text_of):
     changes = {
         "analysis.geometry": "axisymmetric",
