@@ -1,13 +1,14 @@
 """The times that steps must land on, and how long the heat's steps may be."""
 
 from bisect import bisect_right
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from itertools import pairwise
 from math import ceil
 
 import numpy as np
 
 from fem_heave.analysis.forcing import Forcing
+from fem_heave.analysis.frosts import frosts
 from fem_heave.analysis.outputs import output_times
 from fem_heave.case import Case
 from fem_heave.mesh.model import Mesh
@@ -32,6 +33,9 @@ _FINE_QUANTILE = 0.1
 _INSTANT_SHARE = 1e-6
 # The shortest response, in instants. It keeps the first steps well longer than one.
 _LEAST_RESPONSE = 200
+# The ground stops this share of a frost's length before it starts and ends, but by no more than a
+# day. At the very moment, rounding would decide whether the edge is frozen.
+_FROST_LEAD_SHARE, _LONGEST_FROST_LEAD = 0.02, DAY
 
 
 class Clock:
@@ -67,7 +71,8 @@ class Clock:
             time for time, after in pairwise(self._shocks) if after - time >= self.response_time
         ]
         self._fresh_starts = self._distinct([*events, *lasting])
-        self._ground_stops = self._distinct([*events, *lasting, *turns])
+        stops = [0.0, *events, *lasting, *turns]
+        self._ground_stops = self._distinct([*stops, *_stops_for_frosts(case, stops)])
 
     def _distinct(self, times: Iterable[float]) -> list[float]:
         """In order from day 0 to the end, with the last of any that are an instant apart."""
@@ -103,7 +108,7 @@ class Clock:
         return self._last(self._events, time)
 
     def next_ground_stop(self, time: float) -> float:
-        """An event, a turn of a pressure, or a jump of the heat that lasts."""
+        """An event, a turn of a pressure, a jump of the heat that lasts, or an end of a frost."""
         return self._next(self._ground_stops, time)
 
     def is_fresh_start(self, time: float) -> bool:
@@ -152,6 +157,20 @@ def toward(time: float, stop: float, step: float) -> float:
     # A way that is a whole number of steps, but for rounding, needs no extra one.
     steps = ceil((stop - time) / step - 1e-6)
     return stop if steps <= 1 else time + (stop - time) / steps
+
+
+def _stops_for_frosts(case: Case, other_stops: list[float]) -> Iterator[float]:
+    """Beside a large frozen body, a frost's area is too small to end a step. Its heave is not."""
+    if not case.mechanical or not case.soils:
+        return
+    freezing_point = max(soil.freezing_point for soil in case.soils.values())
+    others = np.array(other_stops)
+    for temperature in filter(None, (edge.applied_temperature for edge in case.heated_edges)):
+        for start, end in frosts(temperature, freezing_point):
+            lead = min(_FROST_LEAD_SHARE * (end - start), _LONGEST_FROST_LEAD)
+            for time in (start, end):
+                if np.abs(others - time).min() > 2 * lead:
+                    yield time - lead
 
 
 def _response_time(case: Case, mesh: Mesh) -> float:

@@ -2,12 +2,15 @@
 
 import numpy as np
 import pytest
-from small_cases import QUICK, RING
+from small_cases import QUICK, RING, SILT
 
 from fem_heave.analysis.course import Course, HeatStep
+from fem_heave.analysis.frosts import frosts
 from fem_heave.analysis.in_memory import solve
 from fem_heave.analysis.meshing import build_mesh
+from fem_heave.case.schedule import OFF, Schedule
 from fem_heave.physics.heat.travel import Travel
+from fem_heave.units import DAY
 from fem_heave.verification.silt import HEAVE, column
 
 USUAL = QUICK | {"analysis.step_scale": 1, HEAVE: {"law": "constant", "xi": 0.05}}
@@ -55,6 +58,38 @@ def test_nights_of_frost_after_a_winter_cost_no_steps_of_the_ground():
     assert frosty.steps <= mild.steps + 2
     heave = "top.heave_mean_mm"
     assert frosty.peaks[heave].max == pytest.approx(mild.peaks[heave].max, rel=0.001)
+
+
+def test_a_week_of_frost_heaves_the_street_as_much_over_a_frozen_wall():
+    air = [["0 d", 6], ["40 d", 3], ["41 d", -2], ["47 d", -2], ["48 d", 4]]
+    street = USUAL | {
+        "analysis.duration": "60 d",
+        "domain": {"x": [0, 1], "y": [-14, 0]},
+        "initial.temperature": 6,
+        "mesh.size": 0.3,
+        f"{SILT}.permeability": "1e-6 m/s",
+        "boundaries.top.temperature": air,
+        "probes": [{"name": "below", "at": [0, -2]}],
+    }
+    wall = {"from": [0, -9], "to": [1, -9], "spacing": 0.8}
+    pipes = [{"name": "row", "wall": wall, "diameter": 0.1, "temperature": -20}]
+
+    def heave_of_frost(overrides):
+        steps = solve(column(overrides)).steps
+        return (steps["top.heave_mean_mm"] - steps["below.uy_mm"]).max()
+
+    alone = heave_of_frost(street)
+    assert alone > 5
+    assert heave_of_frost(street | {"pipes": pipes}) == pytest.approx(alone, rel=0.15)
+
+
+def test_only_spells_that_freeze_some_depth_count_as_frosts():
+    days = (0, 1, 2, 3, 4, 9, 10, 11, 12, 12, 20)
+    air = Schedule(tuple(DAY * day for day in days), (1, -1, 1, 2, -2, -2, 2, OFF, OFF, -5, -5))
+    assert np.array(list(frosts(air, 0.0))) / DAY == pytest.approx(
+        np.array([[3.5, 9.5], [12, np.inf]])
+    )
+    assert list(frosts(air, -6.0)) == []
 
 
 def test_a_short_stop_of_the_plant_is_never_skipped():
