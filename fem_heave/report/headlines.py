@@ -92,6 +92,8 @@ class Headline:
             return
         if length := summary.peaks[figure.column].averaged_over_m:
             yield say("averaged_over", length=length)
+        if figure.endless.column == f"{figure.place}.tilt" and (tilt := figure.value(summary)):
+            yield say("anticlockwise" if tilt > 0 else "clockwise")
         if figure.endless != figure:
             yield say("if_endless", value=self.shown(figure.endless.value(summary), say))
         yield from self._at_both_ends(summary, figure.column, say)

@@ -26,7 +26,10 @@ def wall_picture(run: Run, say: Words) -> Picture | None:
     if not len(front["time_d"]):
         return None
     points = np.column_stack([front["x_m"], front["y_m"]])
-    window = round_about(np.vstack([points, *(each.centres for each in case.pipes)]), run.bounds)
+    # Frost from an edge has a front on one side only.
+    frozen = fields["points"][fields["frozen_fraction"] >= 1]
+    shown = np.vstack([points, frozen, *(each.centres for each in case.pipes)])
+    window = round_about(shown, run.bounds)
     width, height = np.ptp(window, axis=0)
     view = CloseUp(case, window, say, is_wide=bool(width > _WIDE_ASPECT * height))
 

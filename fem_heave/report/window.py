@@ -13,6 +13,8 @@ from fem_heave.results.summary import FrozenExtent
 _ASPECT, _CLOSE_ASPECT = 1.35, 0.7
 # Of the size of what is shown.
 _MARGIN = 0.15
+# Under a column of soil whose width is less than this share of its height, numbers would overprint.
+_SLENDER = 0.3
 
 
 def near_window(case: Case, bounds: Array, extent: FrozenExtent | None) -> Array:
@@ -56,3 +58,6 @@ def show_window(axes: Any, window: Array, case: Case, say: Words, margin: float 
     axes.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), aspect="equal")
     axes.set(xlabel=say("radius_axis") if case.axisymmetric else "x (m)", ylabel="y (m)")
     axes.grid(False)
+    width, height = high - low
+    if width < _SLENDER * height:
+        axes.set_xticks([window[0, 0].round(6)])

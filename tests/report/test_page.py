@@ -4,12 +4,14 @@ import re
 from xml.etree import ElementTree
 
 import pytest
+from small_cases import case_file
 
 import fem_heave
 from fem_heave import InputError, SolverError
 from fem_heave.analysis.simulation import Simulation
 from fem_heave.cli.headlines import headlines
-from fem_heave.report import write
+from fem_heave.report import wall_picture, write
+from fem_heave.report.close_up import CloseUp
 from fem_heave.report.words import number
 from fem_heave.results.store.reader import summary_of
 from fem_heave.units import DAY
@@ -209,6 +211,19 @@ def test_a_section_on_the_mirror_has_no_chart_of_the_movement_across_it(solved, 
     assert "Horizontal displacement" in along_section(solved / "results")
     assert "Horizontal displacement" not in along_section(site / "mirror")
     assert "Vertical displacement" in along_section(site / "mirror")
+
+
+def test_the_first_picture_holds_all_the_frost_under_a_surface(tmp_path, monkeypatch):
+    windows = []
+
+    def close_up(case, window, *more, **options):
+        windows.append(window)
+        return CloseUp(case, window, *more, **options)
+
+    monkeypatch.setattr(wall_picture, "CloseUp", close_up)
+    results = fem_heave.run(case_file(tmp_path), tmp_path / "out")
+    (((_, bottom), (_, top)),) = windows
+    assert top == pytest.approx(0) and bottom < results.front["y_m"].min()
 
 
 def test_a_staged_axisymmetric_run_that_yields(site, text_of):

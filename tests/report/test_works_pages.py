@@ -7,6 +7,7 @@ from small_cases import CONCRETE, QUICK, SILT, case_file
 
 import fem_heave
 from fem_heave.report.headlines import headlines
+from fem_heave.report.words import Words
 from fem_heave.results.store.reader import summary_of
 from fem_heave.studies.figures import headline_figures
 
@@ -63,6 +64,13 @@ def test_the_report_in_both_languages(works, text_of):
 def test_what_is_judged_by_its_tilt_alone_has_no_headline_for_its_pressure(works):
     names = [each.figure.name for each in headlines(summary_of(works))]
     assert "wall.tilt.peak" in names and "wall.pressure_max_kPa.max" not in names
+
+
+def test_a_tilt_says_which_way_it_goes(works):
+    summary = summary_of(works)
+    (tilt,) = [each for each in headlines(summary) if each.figure.name == "wall.tilt.peak"]
+    way = "left" if tilt.figure.value(summary) > 0 else "right"
+    assert next(tilt.details(summary, Words())).endswith(f"leans {way}")
 
 
 def test_compare_reads_strut_forces_and_tilts_against_their_limits(works, command):
