@@ -52,7 +52,8 @@ def test_output_to_a_full_disk_ends_with_a_message():
     with Path("/dev/full").open("w") as full:
         words = [sys.executable, "-m", "fem_heave", "new"]
         done = subprocess.run(words, stdout=full, stderr=subprocess.PIPE, text=True)
-    assert done.returncode == 3
+        unheard = subprocess.run(words, stdout=full, stderr=full)
+    assert done.returncode == unheard.returncode == 3
     assert done.stderr == "The output could not be written: the disk is full. Make room.\n"
 
 

@@ -8,6 +8,7 @@ import gc
 import io
 import os
 import sys
+from contextlib import suppress
 
 import typer
 
@@ -43,8 +44,10 @@ def main() -> None:
 
 
 def _stop_for_full_disk(error: OSError) -> None:
-    # What is still buffered would fail once more as the process ends.
-    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     place = error.filename or "The output"
-    typer.echo(f"{place} could not be written: the disk is full. Make room.", err=True)
+    with suppress(OSError):  # the messages may go to the same disk
+        typer.echo(f"{place} could not be written: the disk is full. Make room.", err=True)
+    # What is still buffered would fail once more as the process ends.
+    for stream in (sys.stdout, sys.stderr):
+        os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
     sys.exit(3)

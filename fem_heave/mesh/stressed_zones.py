@@ -61,13 +61,17 @@ def _at_footings(case: Case, loaded: list[Zone]) -> Iterator[Zone]:
     """Soil shears in a thin band from a loaded structure's corner. Large elements drag it along."""
     if not (case.mechanical and any(soil.unfrozen.has_strength for soil in case.soils.values())):
         return
-    middles = np.array([zone.ends.mean(axis=0) for zone in loaded]).reshape(-1, 2)
     for outline in (each.outline for each in case.structures if not each.hollow):
-        low, high = outline.bounds
-        if ((low - SAME_PLACE <= middles) & (middles <= high + SAME_PLACE)).all(axis=1).any():
+        if any(_bears_on(zone.ends, outline.bounds) for zone in loaded):
             for corner in outline.points:
                 yield Zone.disc(corner, 0.0, _CORNER_COARSENESS)
             yield from _below_sides(case, outline.bounds)
+
+
+def _bears_on(piece: Array, bounds: Array) -> bool:
+    """Whether some length of a loaded piece of an edge lies within a structure's bounds."""
+    overlap = np.minimum(piece.max(axis=0), bounds[1]) - np.maximum(piece.min(axis=0), bounds[0])
+    return bool(overlap.min() >= -SAME_PLACE and overlap.max() > SAME_PLACE)
 
 
 def _below_sides(case: Case, bounds: Array) -> Iterator[Zone]:

@@ -78,6 +78,12 @@ def test_the_ground_below_a_footings_sides_is_fine_enough_for_a_shear_band():
     assert size_near(FOOTING, [8, -5]) > SIZE
 
 
+@pytest.mark.parametrize(("span", "is_footing"), [([8, 20], True), ([11, 14], False)])
+def test_a_footing_is_one_that_any_part_of_a_load_bears_on(span, is_footing):
+    size = size_near(FOOTING | STRENGTH | {"boundaries.building.x": span}, [8, -3])
+    assert (size < SIZE / 2) == is_footing
+
+
 def test_a_smaller_size_leaves_the_ground_under_a_load_no_coarser():
     load = {"boundaries.yard": {"part_of": "top", "x": [20, 26], "pressure": "50 kPa"}}
     usual, smaller = (

@@ -162,7 +162,7 @@ class _Iteration:
         raise Collapse(*self._place_of(last_move))
 
     def _is_solved(self, residual: Residual, iteration: int) -> bool:
-        """A footing is given the spare iterations to settle, but not before its tilt counts."""
+        """A footing is given the spare iterations to settle. Its tilt counts only from day 0."""
         step = self._step
         may_go_on = iteration < _MOST_ITERATIONS - _LAST_TRIALS and step.freezing.end > 0
         if may_go_on and step.ground.bears_footing and residual.movement > FOOTING_MOVEMENT:
