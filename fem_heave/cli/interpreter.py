@@ -14,6 +14,9 @@ _OBJECTS_BETWEEN_COLLECTIONS = 200_000
 # glibc's M_TRIM_THRESHOLD, M_MMAP_MAX and M_ARENA_MAX, set to keep freed memory in one heap. Each
 # step frees its factors and asks for as much again, which the system would have to clear anew.
 _KEEP_FREED_MEMORY = {-1: -1, -4: 0, -8: 1}
+# s. After each kernel the solver's thread waits this long for the one that measures the results.
+# Python's 5 ms is longer than most kernels take.
+_THREAD_SWITCH_INTERVAL = 1e-4
 # Blocks of frames come in powers of two, so a frame of just over 2^16 words leaves as many again.
 _FRAME_WORDS = 2**16
 
@@ -22,6 +25,7 @@ def tune() -> None:
     # The dense products are small, and BLAS threads that spin on them slow the sparse solver.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    sys.setswitchinterval(_THREAD_SWITCH_INTERVAL)
     if sys.platform == "linux" and platform.libc_ver()[0] == "glibc":
         for option, value in _KEEP_FREED_MEMORY.items():
             ctypes.CDLL(None).mallopt(option, value)
