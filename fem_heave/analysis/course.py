@@ -150,7 +150,9 @@ class Conduction:
         `limit` is on the first step. `greatest_area` is the most that has been frozen so far.
         """
         has_frozen_deep = greatest_area > _FROST_BEYOND_EDGES * self._held_area
-        gauge = self._inner_gauge if has_frozen_deep else self._whole_gauge
+        # A sudden change at an edge does send a front in.
+        is_sudden = self._clock.is_fresh_start(start)
+        gauge = self._inner_gauge if has_frozen_deep and not is_sudden else self._whole_gauge
         passed = self.heat.passed(state)
         last = HeatStep(start, state, passed, Travel(0.0, 0.0, 0.0), limit)
         steps: list[HeatStep] = []
