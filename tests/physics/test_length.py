@@ -83,6 +83,7 @@ def test_a_very_long_body_gives_the_plane_run_back_and_the_plane_run_is_untouche
         assert final[f"{name}_3d_mm"] == pytest.approx(plain[f"{name}_mm"], rel=0.01), name
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("beta", "allowed"), [(1, 0.15), (0.5, 0.2)])
 def test_a_stiff_pipe_against_the_same_about_its_axis(beta, allowed):
     for endless, corrected, true in finite_length.errors("pipe", "elastic", beta, 0.07).values():

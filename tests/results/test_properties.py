@@ -103,7 +103,9 @@ class WaterPaths:
         )
 
 
-@pytest.mark.parametrize("seed", range(22))
+@pytest.mark.parametrize(
+    "seed", [*range(8), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(8, 22))]
+)
 def test_a_wall_is_closed_only_if_no_unfrozen_path_crosses_it(seed):
     case = random_ring(seed)
     mesh = build_mesh(case)
