@@ -48,7 +48,7 @@ class Heat:
         """The nodes whose temperature an edge prescribes."""
         held = np.zeros(self._mesh_nodes, bool)
         for source in self._sources:
-            if source.group is None and not (source.film or source.flux_scale):
+            if source.group is None and source.holds_nodes:
                 held[source.nodes] = True
         return held
 

@@ -23,6 +23,11 @@ class Source:
     film: float | None = None
     flux_scale: float | None = None  # turns the schedule into W/m²; None for a temperature
 
+    @property
+    def holds_nodes(self) -> bool:
+        """Whether they take its temperature, with nothing between."""
+        return not (self.film or self.flux_scale)
+
 
 @dataclass(frozen=True)
 class WallLinks:
@@ -47,14 +52,14 @@ class Supply:
             mean, last = source.schedule.over(start, end)
             if np.isnan(mean):  # switched off
                 continue
-            if source.flux_scale:
+            if source.holds_nodes:
+                self.held_temperature[source.nodes], self._holder[source.nodes] = last, number
+            elif source.flux_scale:
                 self._exchange(number, source.areas * source.flux_scale * mean, 0 * source.areas)
             elif source.film:
                 self._exchange(
                     number, source.areas * source.film * last, source.areas * source.film
                 )
-            else:
-                self.held_temperature[source.nodes], self._holder[source.nodes] = last, number
 
     def _exchange(self, number: int, gain: Array, loss: Array) -> None:
         nodes = self._sources[number].nodes
