@@ -145,11 +145,12 @@ class Clock:
         steps = [each.longest_step(time + self.instant, share, response) for each in self._forcings]
         return min(share * (since_event + response), *steps, np.inf)
 
-    def end_of_heat_step(self, time: float, limit: float, latest: float) -> float:
+    def end_of_heat_step(self, time: float, step: float, latest: float) -> float:
+        """Of one that is no longer than `step`."""
         stop = self._next(self._stops, time)
         if stop > latest - self.instant:
             stop = latest
-        return toward(time, stop, min(self.heat_step(time), limit))
+        return toward(time, stop, step)
 
 
 def toward(time: float, stop: float, step: float) -> float:

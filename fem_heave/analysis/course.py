@@ -168,9 +168,10 @@ class Conduction:
     ) -> HeatStep:
         """Tried shorter for as long as the front goes too far."""
         clock, limit = self._clock, last.next_limit
-        shortest = _SHORTEST_SHARE * clock.heat_step(last.time)
+        longest = clock.heat_step(last.time)
+        shortest = _SHORTEST_SHARE * longest
         while True:
-            end = clock.end_of_heat_step(last.time, max(limit, shortest), latest)
+            end = clock.end_of_heat_step(last.time, min(max(limit, shortest), longest), latest)
             state = self._solved(last.state, last.time, end, intake)
             passed = self.heat.passed(state)
             travel = gauge.between(last.passed, passed)

@@ -33,6 +33,7 @@ class SectionGauge:
         self._distance = np.linalg.norm(self._places - self._places[0], axis=1)
         self._lengths = np.convolve(np.diff(self._distance), [0.5, 0.5])
         self._points = Points(stage, self._places, slack=_SLACK)
+        self._written = Points(stage, self._places[::_SAMPLES_EACH], slack=_SLACK)
 
         material = np.where(self._points.found, stage.material[self._points.elements], NONE)
         self._isotherm = np.full(len(material), np.nan)
@@ -55,9 +56,8 @@ class SectionGauge:
         self._cover = Cover(stage, excavations) if excavations and has_pipes else None
 
     def read(self, snapshot: Snapshot, reading: Reading) -> None:
-        columns = self._points.columns(snapshot)
         frozen_fraction = self._points.of_corners(snapshot.frozen_fraction)
-        temperature = columns["temperature_C"]
+        temperature = self._points.of_nodes(snapshot.temperature)
 
         # A sharp front holds the temperature at the freezing point, so the ice places it better.
         in_wall = np.where(self._sharp_front, frozen_fraction, temperature < self._isotherm)
@@ -81,19 +81,21 @@ class SectionGauge:
         if snapshot.ground:
             figures |= self._of_ground(snapshot.ground, wall, standing)
         reading.add(self._name, figures)
+        reading.profiles["sections", self._name] = self._profile(snapshot)
 
+    def _profile(self, snapshot: Snapshot) -> dict[str, Array]:
+        points, places = self._written, self._places[::_SAMPLES_EACH]
         profile = {
-            "distance_m": self._distance,
-            "x_m": self._places[:, 0],
-            "y_m": self._places[:, 1],
-            "frozen_fraction": frozen_fraction,
-            **columns,
+            "distance_m": self._distance[::_SAMPLES_EACH],
+            "x_m": places[:, 0],
+            "y_m": places[:, 1],
+            "frozen_fraction": points.of_corners(snapshot.frozen_fraction),
+            **points.columns(snapshot),
         }
         if snapshot.ground and snapshot.ground.in_3d:
-            ux, uy = 1e3 * self._points.displacement(snapshot.ground.in_3d.middle).T
+            ux, uy = 1e3 * points.displacement(snapshot.ground.in_3d.middle).T
             profile |= {"ux_3d_mm": ux, "uy_3d_mm": uy}
-        written = {name: values[::_SAMPLES_EACH] for name, values in profile.items()}
-        reading.profiles["sections", self._name] = written
+        return profile
 
     def _of_ground(self, ground: GroundSnapshot, wall: Array, standing: Array) -> dict[str, float]:
         figures, points = {}, self._points
