@@ -14,7 +14,7 @@ from fem_heave.fem.quadratic import GAUSS
 from fem_heave.mesh.stage import Stage
 from fem_heave.physics.front import Front
 from fem_heave.physics.ground.commit import LEAST_HEAVE_RATIO
-from fem_heave.physics.ground.iteration import Solution
+from fem_heave.physics.ground.iteration import Solution, falls_short
 from fem_heave.physics.ground.model import Ground
 from fem_heave.physics.ground.state import GroundState
 from fem_heave.physics.ground.step import HeaveStep
@@ -166,5 +166,5 @@ def _with_step(ground: GroundSnapshot, heave: HeaveStep, solution: Solution) -> 
         cores=heave.pores.cores,
         drain_flows=by_drain / heave.duration,
         front=front if len(heave.front) else None,
-        shortfall=None if residual.is_within_tolerance else Shortfall(**vars(residual)),
+        shortfall=Shortfall(**vars(residual)) if falls_short(heave, residual) else None,
     )

@@ -217,6 +217,11 @@ class Case(Table):
         }
 
     @property
+    def has_yielding_soil(self) -> bool:
+        """Whether any soil has a strength while it is unfrozen, and the method heeds it."""
+        return self.mechanical and any(soil.unfrozen.has_strength for soil in self.soils.values())
+
+    @property
     def has_groundwater_flow(self) -> bool:
         return any(edge.head is not None for edge in self.boundaries.values())
 

@@ -59,7 +59,7 @@ def stressed_zones(case: Case, frozen: Array) -> list[Zone]:
 
 def _at_footings(case: Case, loaded: list[Zone]) -> Iterator[Zone]:
     """Soil shears in a thin band from a loaded structure's corner. Large elements drag it along."""
-    if not (case.mechanical and any(soil.unfrozen.has_strength for soil in case.soils.values())):
+    if not case.has_yielding_soil:
         return
     for outline in (each.outline for each in case.structures if not each.hollow):
         if any(_bears_on(zone.ends, outline.bounds) for zone in loaded):

@@ -46,7 +46,7 @@ def test_a_footings_tilt_does_not_hang_on_when_the_iteration_stops(monkeypatch):
     case = column(SITE)
     mesh = build_mesh(case)
     usual = solve(case, mesh).summary.final["footing.tilt"]
-    monkeypatch.setattr(iteration, "FOOTING_MOVEMENT", iteration.FOOTING_MOVEMENT / 10)
+    monkeypatch.setattr(iteration, "SETTLED_MOVEMENT", iteration.SETTLED_MOVEMENT / 10)
     settled = solve(case, mesh).summary.final["footing.tilt"]
     assert settled > 0.001
     assert usual == pytest.approx(settled, rel=0.05)

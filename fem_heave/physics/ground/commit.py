@@ -18,6 +18,8 @@ _MOST_RATIO = 10
 # With less heave than this, β would be one rounding error over another.
 LEAST_HEAVE_RATIO = 1e-6
 _LEAST_CONFINEMENT = 3e3  # Pa, as the sum of three stresses: a decimetre of soil
+# Soil with less than this share of its stress at rest is unconfined too, as under a pit's floor.
+_UNLOADED_SHARE = 0.25
 _MOST_BETA = 3  # as in a case file
 # Of the volume that freezes. A sealed core's intake is settled to a hundredth of this, and no finer,
 # so the error of the water's balance is a share of no less.
@@ -99,7 +101,9 @@ def _relaxation(step: HeaveStep, trial: Trial) -> Array:
         return np.zeros(stresses.stress.shape)
     elastic = step.state.skeleton.stress + soil.linear_stress(stresses.compression.copy())
     # No weight shuts the cracks of unconfined soil, so a guess at them would never be corrected.
-    is_confined = trace(step.ground.effective_in_situ) > _LEAST_CONFINEMENT
+    at_rest = trace(step.ground.effective_in_situ)
+    is_unloaded = at_rest + trace(stresses.stress) <= _UNLOADED_SHARE * at_rest
+    is_confined = (at_rest > _LEAST_CONFINEMENT) & ~is_unloaded
     return np.asarray((elastic - stresses.stress) * is_confined[..., None])
 
 

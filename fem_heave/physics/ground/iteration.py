@@ -24,7 +24,7 @@ from fem_heave.physics.ground.linearisation import (
     stiffened,
 )
 from fem_heave.physics.ground.loads import opened_faces
-from fem_heave.physics.ground.residual import FOOTING_MOVEMENT, Residual, Scales
+from fem_heave.physics.ground.residual import SETTLED_MOVEMENT, UNSETTLED_MOVEMENT, Residual, Scales
 from fem_heave.physics.ground.step import HeaveStep, Openings
 from fem_heave.physics.ground.trial import Trial, Unknowns
 from fem_heave.physics.tensors import trace
@@ -82,6 +82,13 @@ def solve_step(step: HeaveStep, may_miss: bool = True) -> Solution:
     Without `may_miss`, the caller has no use for one that does not, so it is worth more work.
     """
     return _Iteration(step, may_miss).run()
+
+
+def falls_short(step: HeaveStep, residual: Residual) -> bool:
+    """Whether the user must be told: it missed the tolerances, or a wall or footing moves on."""
+    is_moving = residual.movement > UNSETTLED_MOVEMENT
+    is_unsettled = is_moving and step.ground.yields_round_solid_structure
+    return is_unsettled or not residual.is_within_tolerance
 
 
 def _undoes(after: Unknowns, before: Unknowns, last_move: Array) -> bool:
@@ -162,10 +169,11 @@ class _Iteration:
         raise Collapse(*self._place_of(last_move))
 
     def _is_solved(self, residual: Residual, iteration: int) -> bool:
-        """A footing is given the spare iterations to settle. Its tilt counts only from day 0."""
+        """Walls and footings get the spare iterations to settle. They move only from day 0."""
         step = self._step
         may_go_on = iteration < _MOST_ITERATIONS - _LAST_TRIALS and step.freezing.end > 0
-        if may_go_on and step.ground.bears_footing and residual.movement > FOOTING_MOVEMENT:
+        is_settling = residual.movement > SETTLED_MOVEMENT
+        if may_go_on and is_settling and step.ground.yields_round_solid_structure:
             return False
         return residual.is_within_tolerance
 

@@ -89,13 +89,11 @@ class Ground:
         )
 
     @cached_property
-    def bears_footing(self) -> bool:
-        """Whether a pressure acts on a solid structure, on soil that can yield."""
+    def yields_round_solid_structure(self) -> bool:
+        """Whether a wall, a footing or the like stands in soil that can yield."""
         stage = self.stage
-        loaded = [edge.faces.elements for edge in stage.edges if edge.given.is_loaded]
-        structures = {number for each in loaded for number in stage.structure[each]} - {NONE}
-        can_yield = any(soil.unfrozen.has_strength for soil in stage.case.soils.values())
-        return can_yield and not all(stage.is_hollow(number) for number in structures)
+        built = set(stage.structure[stage.present].tolist()) - {NONE}
+        return stage.case.has_yielding_soil and not all(map(stage.is_hollow, built))
 
     @cached_property
     def total_in_situ(self) -> Array:

@@ -16,9 +16,12 @@ WATER_TOLERANCE = 0.01
 # The last iteration's movement, as a share of the step's. Weak soil moves far under forces that
 # are well within their tolerance.
 MOVEMENT_TOLERANCE = 0.003
-# What is aimed at where a footing stands. The shear band under its edge moves slowly, and its tilt
-# is a small difference of large heaves: at the usual tolerance that came out half too small.
-FOOTING_MOVEMENT = 0.0003
+# What is aimed at where a wall or a footing stands. The shear bands at its edges move slowly. At the
+# usual tolerance a footing's tilt can be half too small, and a wall's deflection out by 5 %.
+SETTLED_MOVEMENT = 0.0003
+# A step that has used up its iterations and still moves by more is warned of. Sand that flowed
+# under a wall at about this pace left it at a third of its true deflection.
+UNSETTLED_MOVEMENT = 0.001
 
 # Pa. Errors are shares of no less than these, on the front and in the ground as a whole.
 _SMALL_FRONT_STRESS = 1e4
