@@ -17,6 +17,8 @@ from fem_heave.units import DAY
 _DOTTED = (1.0, 1.5)
 # In one column, a window that is so many times as wide as it is high would be too low to read.
 _WIDE_ASPECT = 1.6
+# Clay keeps some of its water unfrozen however cold it is.
+_HALF_FROZEN = 0.5
 
 
 def wall_picture(run: Run, say: Words) -> Picture | None:
@@ -27,7 +29,7 @@ def wall_picture(run: Run, say: Words) -> Picture | None:
         return None
     points = np.column_stack([front["x_m"], front["y_m"]])
     # Frost from an edge has a front on one side only.
-    frozen = fields["points"][fields["frozen_fraction"] >= 1]
+    frozen = fields["points"][fields["frozen_fraction"] >= _HALF_FROZEN]
     shown = np.vstack([points, frozen, *(each.centres for each in case.pipes)])
     window = round_about(shown, run.bounds)
     width, height = np.ptp(window, axis=0)

@@ -213,7 +213,10 @@ def test_a_section_on_the_mirror_has_no_chart_of_the_movement_across_it(solved, 
     assert "Vertical displacement" in along_section(site / "mirror")
 
 
-def test_the_first_picture_holds_all_the_frost_under_a_surface(tmp_path, monkeypatch):
+@pytest.mark.parametrize(
+    "curve", [None, {"model": "power", "water_content": 0.4, "a": 0.07, "b": -0.5}]
+)
+def test_the_first_picture_holds_all_the_frost_under_a_surface(tmp_path, monkeypatch, curve):
     windows = []
 
     def close_up(case, window, *more, **options):
@@ -221,7 +224,8 @@ def test_the_first_picture_holds_all_the_frost_under_a_surface(tmp_path, monkeyp
         return CloseUp(case, window, *more, **options)
 
     monkeypatch.setattr(wall_picture, "CloseUp", close_up)
-    results = fem_heave.run(case_file(tmp_path), tmp_path / "out")
+    soil = {"materials.silt.freezing_curve": curve} if curve else {}
+    results = fem_heave.run(case_file(tmp_path, soil), tmp_path / "out")
     (((_, bottom), (_, top)),) = windows
     assert top == pytest.approx(0) and bottom < results.front["y_m"].min()
 
