@@ -83,6 +83,12 @@ def test_a_week_of_frost_heaves_the_street_as_much_over_a_frozen_wall():
     assert heave_of_frost(street | {"pipes": pipes}) == pytest.approx(alone, rel=0.15)
 
 
+def test_a_frost_lasts_at_its_full_cold_from_switching_on_to_switching_off():
+    # 3 K·d, which would be under the least if the switches were ramps.
+    air = Schedule((0.0, 5 * DAY, 6 * DAY), (np.nan, -3.0, np.nan))
+    assert list(frosts(air, 0.0)) == [(5 * DAY, 6 * DAY)]
+
+
 def test_only_spells_that_freeze_some_depth_count_as_frosts():
     days = (0, 1, 2, 3, 4, 9, 10, 11, 12, 12, 20)
     air = Schedule(tuple(DAY * day for day in days), (1, -1, 1, 2, -2, -2, 2, OFF, OFF, -5, -5))
