@@ -1,7 +1,7 @@
 """A narrow, strutted pit beside a freezing pipe. Its floor has lost the weight that confined it."""
 
 import pytest
-from small_cases import CONCRETE, QUICK, SILT, codes
+from small_cases import CONCRETE, QUICK, SILT
 
 from fem_heave.analysis.in_memory import solve
 from fem_heave.analysis.meshing import build_mesh
@@ -79,4 +79,19 @@ def test_the_floors_heave_does_not_hang_on_the_first_guess_of_yield(monkeypatch,
 
 @pytest.mark.slow
 def test_soil_that_still_flows_round_a_wall_is_warned_of():
-    assert "not_converged" in codes(solve(column(IN_WEIGHTLESS_SAND)).summary)
+    warnings = solve(column(IN_WEIGHTLESS_SAND)).summary.warnings
+    (warning,) = (each for each in warnings if each.code == "not_converged")
+    assert "round a wall" in warning.message
+
+
+def test_a_probe_on_a_sliding_wall_reads_the_walls_movement_and_the_soils_stress():
+    places = {"wall": 0.899, "face": 0.9, "soil": 0.901}
+    probes = [{"name": name, "at": [x, -2.5]} for name, x in places.items()]
+    probes += [{"name": "toe", "at": [0.75, -3.6]}, {"name": "in_toe", "at": [0.75, -3.599]}]
+    smooth = WALL | {"contact": {"friction_angle": 0}}
+    changes = {"analysis.duration": "9 d", "mesh.size": 0.45, "structures": [smooth]}
+    last = solve(column(IN_CLAY | changes | {"probes": probes})).summary.final
+    assert abs(last["soil.uy_mm"] - last["wall.uy_mm"]) > 0.5
+    assert last["face.uy_mm"] == pytest.approx(last["wall.uy_mm"], abs=0.01)
+    assert last["toe.ux_mm"] == pytest.approx(last["in_toe.ux_mm"], abs=0.01)
+    assert last["face.syy_kPa"] == pytest.approx(last["soil.syy_kPa"], rel=0.01)

@@ -352,6 +352,12 @@ MESSAGES = {
         "and the ground still moved by {movement:.1%} an iteration. Displacements may be far out from "
         "then on. Halve analysis.step_scale to see whether the results hold."
     ),
+    "not_converged.unsettled": (
+        "Steps in which the soil round a wall or footing had not come to rest: {count}, the first on "
+        "day {first:.3g} and the last on day {last:.3g}. If the soil is only slow to settle, the "
+        "figures hold to a few per cent. If it is failing, the structure moves far more than shown. "
+        "Ask for analysis.safety_at on that last day: a factor well above 1 rules that out."
+    ),
     "balance": "The {balance} balance is out by {error:.1%}. Do not rely on this run.",
 }
 

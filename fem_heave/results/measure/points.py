@@ -21,11 +21,20 @@ class Points:
         points: Array,
         among: Mask | None = None,
         slack: float = PROBE_SLACK,
+        preferred: Mask | None = None,
     ) -> None:
-        """`among` are the elements to look in; by default, all that are present."""
+        """`among` are the elements to look in; by default, all that are present.
+
+        A point on the side of a `preferred` element belongs to that one.
+        """
         self._stage = stage
         among = stage.present if among is None else among
         self.elements, self._barycentric = stage.grid.locate(points, among, slack)
+        if preferred is not None and (among & preferred).any():
+            elements, barycentric = stage.grid.locate(points, among & preferred)
+            is_there = elements >= 0
+            self.elements[is_there] = elements[is_there]
+            self._barycentric[is_there] = barycentric[is_there]
         self.found = self.elements >= 0
         # A point just outside its element takes the value at the side, and never overshoots.
         inside = self._barycentric.clip(0)

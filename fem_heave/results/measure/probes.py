@@ -4,7 +4,7 @@ import numpy as np
 
 from fem_heave.mesh.stage import Stage
 from fem_heave.results.measure.gauge import Reading
-from fem_heave.results.measure.points import Points
+from fem_heave.results.measure.instruments import Instruments
 from fem_heave.results.snapshot import Snapshot
 
 
@@ -12,7 +12,7 @@ class ProbeGauge:
     def __init__(self, stage: Stage) -> None:
         self._probes = stage.case.probes
         places = np.array([probe.at for probe in self._probes]).reshape(-1, 2)
-        self._points = Points(stage, places)
+        self._points = Instruments(stage, places)
 
     def read(self, snapshot: Snapshot, reading: Reading) -> None:
         columns = self._points.columns(snapshot)

@@ -10,6 +10,7 @@ from fem_heave.mesh.model import NONE
 from fem_heave.mesh.stage import Stage
 from fem_heave.results.measure.bore import Bore
 from fem_heave.results.measure.gauge import Reading, highest, mean
+from fem_heave.results.measure.instruments import Instruments
 from fem_heave.results.measure.lines import runs
 from fem_heave.results.measure.origin import Origin
 from fem_heave.results.measure.points import Points
@@ -33,7 +34,7 @@ class SectionGauge:
         self._distance = np.linalg.norm(self._places - self._places[0], axis=1)
         self._lengths = np.convolve(np.diff(self._distance), [0.5, 0.5])
         self._points = Points(stage, self._places, slack=_SLACK)
-        self._written = Points(stage, self._places[::_SAMPLES_EACH], slack=_SLACK)
+        self._written = Instruments(stage, self._places[::_SAMPLES_EACH], slack=_SLACK)
 
         material = np.where(self._points.found, stage.material[self._points.elements], NONE)
         self._isotherm = np.full(len(material), np.nan)
