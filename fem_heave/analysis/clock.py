@@ -146,7 +146,7 @@ class Clock:
         return min(share * (since_event + response), *steps, np.inf)
 
     def end_of_heat_step(self, time: float, step: float, latest: float) -> float:
-        """Of one that is no longer than `step`."""
+        """No more than `step` after `time`, and not past the next stop."""
         stop = self._next(self._stops, time)
         if stop > latest - self.instant:
             stop = latest

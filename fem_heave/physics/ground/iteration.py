@@ -85,7 +85,7 @@ def solve_step(step: HeaveStep, may_miss: bool = True) -> Solution:
 
 
 def falls_short(step: HeaveStep, residual: Residual) -> bool:
-    """Whether the user must be told: it missed the tolerances, or a wall or footing moves on."""
+    """Whether to warn: of missed tolerances, or of unsettled ground that has a solid structure."""
     is_moving = residual.movement > UNSETTLED_MOVEMENT
     is_unsettled = is_moving and step.ground.yields_round_solid_structure
     return is_unsettled or not residual.is_within_tolerance
