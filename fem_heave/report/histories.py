@@ -11,6 +11,7 @@ from fem_heave.report.charts import COLOURS, DOTTED, GREY, ROUND_OFF, Chart
 from fem_heave.report.run import Run
 from fem_heave.report.words import Words, amount
 from fem_heave.results.assess.notable import notable_quantities
+from fem_heave.results.figures import is_of_either_sign
 from fem_heave.results.summary import LEVELS
 
 Series = Sequence[tuple[str, str]]  # column and label
@@ -106,6 +107,8 @@ def _wanted(run: Run, say: Words) -> Iterator[tuple[str, str, Series]]:
         for column, unit in _OF_STRUCTURES.items():
             if column in notable or f"{name}.{column}" in limited:
                 label = say(column if column.endswith("kPa") else column.replace("_max", ""))
+                if is_of_either_sign(column):
+                    label = say("size_of", what=label)
                 yield f"{name}: {label}", unit, [(f"{name}.{column}", "")]
     yield say("on_front"), "kPa", of("", "heave_pressure_kPa front_suction_kPa")
     yield say("heave_ratio"), "", [("heave_ratio", "")]
@@ -156,7 +159,10 @@ def _has_news(run: Run, column: str) -> bool:
 
 
 def _shown(run: Run, column: str) -> Array:
-    """A wall's movement tells of its creep only until it is lined."""
+    if is_of_either_sign(column):
+        # The line would leap across zero whenever hogging took over from sagging.
+        return np.abs(run.course[column])
+    # A wall's movement tells of its creep only until it is lined.
     section, _, quantity = column.rpartition(".")
     verdict = run.summary.verdict.walls.get(section)
     if quantity == "wall_creep_mm" and verdict and verdict.needed_days:
@@ -174,8 +180,9 @@ def _draw_limits(chart: Chart, run: Run, labels: dict[str, str], unit: str, say:
     ]
     is_crowded = len({limit.sign for _, limit in shown}) < len(shown)
     for verdict, limit in shown:
+        sign = 1 if is_of_either_sign(limit.column) else limit.sign
         for level in LEVELS[-1:] if is_crowded else LEVELS:
-            value = _SCALES.get(unit, 1.0) * limit.sign * limit.allowed * verdict.share_of(level)
+            value = _SCALES.get(unit, 1.0) * sign * limit.allowed * verdict.share_of(level)
             chart.level(value, level, f"{say.term(level)} {amount(value, unit)}")
 
 

@@ -21,6 +21,10 @@ _EITHER_SIGN = (
 )
 
 
+def is_of_either_sign(column: str) -> bool:
+    return column.endswith(_EITHER_SIGN)
+
+
 @dataclass(frozen=True)
 class Figure:
     """Named `COLUMN.STATISTIC` after a column of the history, or else `PLACE.QUANTITY`."""
@@ -44,7 +48,7 @@ class Figure:
     @property
     def statistic(self) -> str:
         last = self.name.rpartition(".")[2]
-        return "peak" if last == "max" and self.kind.endswith(_EITHER_SIGN) else last
+        return "peak" if last == "max" and is_of_either_sign(self.kind) else last
 
     @property
     def with_length(self) -> "Figure":

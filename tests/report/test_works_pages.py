@@ -2,11 +2,15 @@
 
 import json
 
+import numpy as np
 import pytest
 from small_cases import CONCRETE, QUICK, SILT, case_file
 
 import fem_heave
+from fem_heave.report.charts import Chart
 from fem_heave.report.headlines import headlines
+from fem_heave.report.histories import _charts
+from fem_heave.report.run import Run
 from fem_heave.report.words import Words
 from fem_heave.results.store.reader import summary_of
 from fem_heave.studies.figures import headline_figures
@@ -71,6 +75,15 @@ def test_a_tilt_says_which_way_it_goes(works):
     (tilt,) = [each for each in headlines(summary) if each.figure.name == "wall.tilt.peak"]
     way = "left" if tilt.figure.value(summary) > 0 else "right"
     assert next(tilt.details(summary, Words())).endswith(f"leans {way}")
+
+
+def test_a_moment_that_changes_sign_is_drawn_by_its_size(works, monkeypatch):
+    run, column = Run(works), "wall.total_moment_max_kNm_per_m"
+    sizes = np.linspace(10, 20, len(run.course[column]))
+    run.course[column] = np.where(sizes < 15, sizes, -sizes)
+    monkeypatch.setattr(Chart, "picture", lambda chart: chart)
+    (chart,) = _charts(run, "", [(column, "")], "kN·m/m", Words())
+    assert chart.axes.lines[0].get_ydata() == pytest.approx(sizes)
 
 
 def test_compare_reads_strut_forces_and_tilts_against_their_limits(works, command):
