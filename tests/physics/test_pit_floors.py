@@ -1,11 +1,15 @@
 """A narrow, strutted pit beside a freezing pipe. Its floor has lost the weight that confined it."""
 
+import statistics
+
 import pytest
 from small_cases import CONCRETE, QUICK, SILT
 
+from fem_heave.analysis import simulation
 from fem_heave.analysis.in_memory import solve
 from fem_heave.analysis.meshing import build_mesh
 from fem_heave.physics.ground import iteration
+from fem_heave.physics.ground.residual import SETTLED_MOVEMENT
 from fem_heave.physics.ground.step import HeaveStep
 from fem_heave.verification.silt import HEAVE, column
 
@@ -75,6 +79,20 @@ def test_the_floors_heave_does_not_hang_on_the_first_guess_of_yield(monkeypatch,
     unguessed = solve(case, mesh).summary.final["pit.face.heave_max_mm"]
     assert unguessed > 10
     assert guessed == pytest.approx(unguessed, rel=0.02)
+
+
+@pytest.mark.slow
+def test_soil_round_a_wall_is_left_to_settle_beyond_the_usual_tolerance(monkeypatch):
+    movements = []
+
+    def recorded(step, may_miss):
+        solution = iteration.solve_step(step, may_miss)
+        movements.append(solution.residual.movement)
+        return solution
+
+    monkeypatch.setattr(simulation, "solve_step", recorded)
+    solve(column(IN_CLAY))
+    assert statistics.median(movements) <= SETTLED_MOVEMENT
 
 
 @pytest.mark.slow
