@@ -171,19 +171,20 @@ def _shown(run: Run, column: str) -> Array:
 
 
 def _draw_limits(chart: Chart, run: Run, labels: dict[str, str], unit: str, say: Words) -> None:
-    """Management levels are left out where several limits share the chart."""
+    """Where several limits share the chart, each says whose it is, and has no management levels."""
     shown = [
-        (verdict, limit)
-        for _, verdict in run.verdicts()
+        (place, verdict, limit)
+        for place, verdict in run.verdicts()
         for limit in verdict.limits.values()
         if limit.column in labels
     ]
-    is_crowded = len({limit.sign for _, limit in shown}) < len(shown)
-    for verdict, limit in shown:
+    is_crowded = len({limit.sign for _, _, limit in shown}) < len(shown)
+    for place, verdict, limit in shown:
+        whose = f"{say.place(place)}: " if is_crowded else ""
         sign = 1 if is_of_either_sign(limit.column) else limit.sign
         for level in LEVELS[-1:] if is_crowded else LEVELS:
             value = _SCALES.get(unit, 1.0) * sign * limit.allowed * verdict.share_of(level)
-            chart.level(value, level, f"{say.term(level)} {amount(value, unit)}")
+            chart.level(value, level, f"{whose}{say.term(level)} {amount(value, unit)}")
 
 
 def _draw_requirements(chart: Chart, run: Run, labels: dict[str, str], say: Words) -> None:

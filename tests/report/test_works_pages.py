@@ -86,6 +86,13 @@ def test_a_moment_that_changes_sign_is_drawn_by_its_size(works, monkeypatch):
     assert chart.axes.lines[0].get_ydata() == pytest.approx(sizes)
 
 
+def test_limits_that_share_a_chart_say_whose_they_are(works):
+    series = [("top.heave_max_mm", ""), ("house.heave_max_mm", "")]
+    (picture,) = _charts(Run(works), "", series, "mm", Words())
+    labels = [" ".join(key.label.split()) for key in picture.legend]
+    assert labels == ["top: limit 90 mm", "house: limit 30 mm"]
+
+
 def test_compare_reads_strut_forces_and_tilts_against_their_limits(works, command):
     sensors = json.loads(command("compare", works.folder, "--json").stdout)["sensors"]
     force, tilt, on_stretch, below_crest = (
