@@ -161,10 +161,11 @@ def _with_step(ground: GroundSnapshot, heave: HeaveStep, solution: Solution) -> 
         suction=trial.front_load.suction,
         step=heave.duration,
     )
+    shortfall = Shortfall(**vars(residual), is_only_unsettled=bool(residual.is_within_tolerance))
     return replace(
         ground,
         cores=heave.pores.cores,
         drain_flows=by_drain / heave.duration,
         front=front if len(heave.front) else None,
-        shortfall=Shortfall(**vars(residual)) if falls_short(heave, residual) else None,
+        shortfall=shortfall if falls_short(heave, residual) else None,
     )

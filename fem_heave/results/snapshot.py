@@ -56,6 +56,7 @@ class Shortfall:
     force: float
     water: float
     movement: float
+    is_only_unsettled: bool  # it met the usual tolerances, but not the one round a wall or footing
 
 
 @dataclass(frozen=True)

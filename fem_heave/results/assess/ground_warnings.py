@@ -5,7 +5,6 @@ from collections.abc import Iterator
 import numpy as np
 
 from fem_heave.mesh.stage import Stage
-from fem_heave.physics.ground.residual import Residual
 from fem_heave.results.assess.notices import notice
 from fem_heave.results.measure.extremes import FAILING_CREEP, Extremes
 from fem_heave.results.summary import Notice
@@ -31,14 +30,16 @@ def ground_warnings(stage: Stage, extremes: Extremes) -> Iterator[Notice]:
         x, y = extremes.face_thawed_at
         yield notice("face_thaws", day=extremes.face_thawed_day, x=x, y=y)
     if extremes.short_steps:
-        worst = Residual(extremes.force_error, extremes.water_error, extremes.movement_error)
-        wording = {"variant": "unsettled"} if worst.is_within_tolerance else {}
+        is_only_unsettled = extremes.unsettled_steps == extremes.short_steps
+        wording = {"variant": "unsettled"} if is_only_unsettled else {}
         yield notice(
             "not_converged",
             count=extremes.short_steps,
             first=extremes.first_short_day,
             last=extremes.last_short_day,
-            **vars(worst),
+            force=extremes.force_error,
+            water=extremes.water_error,
+            movement=extremes.movement_error,
             **wording,
         )
     yield from _of_heave_laws(stage, extremes)

@@ -67,6 +67,7 @@ class Extremes:
     lowest_pore_pressure_at: tuple[float, float] = (np.nan, np.nan)
     # Steps that were accepted short of the tolerances, and their worst errors.
     short_steps: int = 0
+    unsettled_steps: int = 0  # those of them that fell short only in settling round a structure
     first_short_day: float = np.nan
     last_short_day: float = np.nan
     force_error: float = 0.0
@@ -130,6 +131,7 @@ class Extremes:
 
     def _see_shortfall(self, shortfall: Shortfall, day: float) -> None:
         self.short_steps += 1
+        self.unsettled_steps += shortfall.is_only_unsettled
         self.first_short_day = np.fmin(self.first_short_day, day)
         self.last_short_day = day
         self.force_error = max(self.force_error, shortfall.force)
