@@ -48,9 +48,10 @@ def _idle_keys(case: Case) -> Iterator[str]:
         yield from (f"struts.{strut.name}" for strut in case.struts)
         yield from ["analysis.length"] * bool(analysis.length)
         yield from ["analysis.safety_at"] * bool(analysis.safety_at)
-        for section in case.sections:
-            for key in section.allowable.given("factor", "creep") if section.allowable else ():
-                yield f"sections.{section.name}.allowable.{key}"
+        for table, allowable in case.wall_limits.items():
+            yield from (
+                f"{table}.{key}" for key in allowable.given("factor", "creep", "core_pressure")
+            )
         for structure in case.structures:
             for key in structure.given(
                 "allowable", "interface", "pressure_length", "contact", "relaxation"

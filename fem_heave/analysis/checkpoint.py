@@ -13,7 +13,7 @@ from fem_heave.arrays import Array
 from fem_heave.case import Case
 from fem_heave.errors import InputError
 from fem_heave.fem.grid import Grid
-from fem_heave.mesh.model import Mesh
+from fem_heave.mesh.model import ELEMENT_ARRAYS, Mesh
 from fem_heave.results.measure.extremes import Extremes
 from fem_heave.results.measure.origin import Origin
 from fem_heave.results.measure.recorder import Recorder, Recording
@@ -21,10 +21,8 @@ from fem_heave.results.store.folder import Folder
 from fem_heave.results.store.names import CHECKPOINT
 from fem_heave.results.store.stored_case import fingerprints
 from fem_heave.results.store.writer import Written
-from fem_heave.results.summary import Peak, Safety, Wall
+from fem_heave.results.summary import Peak, Perimeter, Safety, Wall
 from fem_heave.units import DAY
-
-_MESH_ARRAYS = ("ground", "structure", "hollow", "dug_by", "pipes", "drain")
 
 
 class _Record(BaseModel):
@@ -40,6 +38,7 @@ class _Record(BaseModel):
     places: dict[str, dict[str, Any]]
     walls: dict[str, Wall]
     safety: list[Safety]
+    perimeters: dict[str, Perimeter]
     written: Written
 
 
@@ -74,11 +73,16 @@ def save(
         places={column: place.to_json() for column, place in recording.places.items()},
         walls=recording.walls,
         safety=recording.safety,
+        perimeters=recording.perimeters,
         written=written,
     )
     groups: dict[str, dict[Any, Any]] = {
         "grid": {"points": mesh.grid.points, "triangles": mesh.grid.triangles},
-        "mesh": {name: getattr(mesh, name) for name in _MESH_ARRAYS},
+        "mesh": {
+            name: value
+            for name in (*ELEMENT_ARRAYS, "swept", "size")
+            if (value := getattr(mesh, name)) is not None
+        },
         "curves": dict(enumerate(mesh.curves.values())),
         "pipe_curves": dict(enumerate(mesh.pipe_curves.values())),
         "state": dict(_flattened(state)),
@@ -87,6 +91,8 @@ def save(
             "ends_step": recording.ends_step,
             "heat_turnover": recording.heat_turnover,
             "ever_frozen": recording.ever_frozen,
+            "conditions": recording.conditions,
+            "failed_bonds": recording.failed_bonds,
         },
         "origins": {
             f"{name}.{part}": values
@@ -133,6 +139,7 @@ def load(folder: Path, case: Case) -> Checkpoint:
         places={column: Peak(**place) for column, place in record.places.items()},
         walls=record.walls,
         safety=record.safety,
+        perimeters=record.perimeters,
     )
     return Checkpoint(mesh, state, record.columns, recording, record.written)
 

@@ -175,7 +175,7 @@ def _stops_for_frosts(case: Case, other_stops: list[float]) -> Iterator[float]:
 
 
 def _response_time(case: Case, mesh: Mesh) -> float:
-    size = case.mesh.size or float(np.quantile(mesh.grid.sizes, _FINE_QUANTILE))
+    size = mesh.size or float(np.quantile(mesh.grid.sizes, _FINE_QUANTILE))
     bodies = [material.unfrozen for material in (case.soils or case.materials).values()]
     diffusivity = max(body.conductivity / body.capacity for body in bodies)
     crossing = (_RESOLVED_ELEMENTS * size) ** 2 / diffusivity

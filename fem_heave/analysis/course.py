@@ -133,7 +133,7 @@ class Conduction:
         self._held_area = self._whole_gauge.area(1.0 * held)
         self._most_steps = 1  # with no ground, each is a step of the run
         if heat.stage.case.mechanical:
-            nodes = len(heat.stage.grid.points)
+            nodes = len(heat.fine.stage.grid.points)
             self._most_steps = max(_ALWAYS_ALLOWED_STEPS, _MOST_NODE_VALUES // nodes)
 
     def course(

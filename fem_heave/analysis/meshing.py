@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -15,6 +16,7 @@ from fem_heave.mesh.checks import check_stages
 from fem_heave.mesh.generate import generate
 from fem_heave.mesh.imported import import_mesh
 from fem_heave.mesh.model import Mesh
+from fem_heave.mesh.sizing import reached_by_front
 from fem_heave.mesh.stage import stages
 
 # The front then comes out 2 % short, which is well within the margin of the fine zone.
@@ -27,18 +29,22 @@ def build_mesh(case: Case, while_waiting: Callable[[], None] | None = None) -> M
     mesh = import_mesh(case) if case.mesh.file else generate(case, rough_run, while_waiting)
     check_stages(case, stages(case, mesh))
     check_clay(case, mesh)
+    if case.mesh.file and case.pipes:
+        return replace(mesh, swept=reached_by_front(mesh.grid, rough_run(mesh)))
     return mesh
 
 
 def rough_case(case: Case) -> Case:
-    """Heat alone, in long steps."""
+    """Heat alone, in long steps, on the ground's mesh."""
     changes = {
         "method": "thermal",
         "output_every": case.analysis.duration,
         "step_scale": _ROUGH_STEP_SCALE,
         "max_step": None,
     }
-    return case.model_copy(update={"analysis": case.analysis.model_copy(update=changes)})
+    analysis = case.analysis.model_copy(update=changes)
+    mesh = case.mesh.model_copy(update={"heat_scale": np.inf})
+    return case.model_copy(update={"analysis": analysis, "mesh": mesh})
 
 
 def _swept_range(case: Case, coarse: Mesh) -> Array:

@@ -21,6 +21,7 @@ from fem_heave.physics.ground.step import HeaveStep
 from fem_heave.physics.ground.stresses import soil_fields
 from fem_heave.physics.heat.model import Heat
 from fem_heave.physics.heat.state import HeatState
+from fem_heave.physics.heat.view import HeatView
 from fem_heave.physics.water import NO_CORE
 from fem_heave.results.snapshot import (
     ContactSnapshot,
@@ -58,18 +59,26 @@ def snapshot_of(
 
 
 def _of_heat(heat: Heat, time: float, state: HeatState) -> Snapshot:
-    temperature = heat.temperature(state)
-    frozen_fraction = heat.at_corners(heat.tables.frozen, state)
-    _pipe_insides(heat.stage).fill(temperature, frozen_fraction)
+    snapshot = _on_mesh(heat, time, state)
+    if heat.fine.stage is heat.stage:
+        return snapshot
+    return replace(snapshot, on_heat_mesh=_on_mesh(heat.fine, time, state))
+
+
+def _on_mesh(view: HeatView, time: float, state: HeatState) -> Snapshot:
+    temperature = view.temperature(state)
+    frozen_fraction = view.at_corners(view.tables.frozen, state)
+    _pipe_insides(view.stage).fill(temperature, frozen_fraction)
     return Snapshot(
         time=time,
-        stage=heat.stage,
+        stage=view.stage,
         temperature=temperature,
         frozen_fraction=frozen_fraction,
-        hardened=heat.hardened_beyond(state),
-        passed=heat.passed(state),
+        hardened=view.beyond_one(view.tables.hardened, state),
+        watertight=view.beyond_one(view.tables.watertight, state),
+        passed=view.passed(state),
         pipe_rates=state.rates.pipes,
-        heat=HeatAccount(**vars(state.totals), stored=state.stored),
+        heat=HeatAccount(**vars(state.totals), supplied=state.supplied, stored=state.stored),
     )
 
 
@@ -96,7 +105,7 @@ class _PipeInsides:
         frozen_fraction[self._filled] = at_nodes[self._triangles[self._filled]]
 
 
-_pipe_insides = lru_cache(maxsize=1)(_PipeInsides)
+_pipe_insides = lru_cache(maxsize=2)(_PipeInsides)
 
 
 def _of_ground(ground: Ground, state: GroundState, heat: Snapshot) -> GroundSnapshot:
@@ -123,6 +132,7 @@ def _of_ground(ground: Ground, state: GroundState, heat: Snapshot) -> GroundSnap
         heave_ratio=heaved.expansion / np.where(heaved.swept > 0, heaved.swept, np.inf),
         beta=heaved.expansion_along / np.where(has_heaved, heaved.expansion, np.inf),
         cores=np.full(len(stress), NO_CORE),
+        drained=np.zeros(len(ground.grid.points), bool),
         crack=skeleton.core_crack,
         heave_pressure=heave_pressure,
         drain_flows=np.zeros(len(stage.case.drains)),
@@ -165,6 +175,7 @@ def _with_step(ground: GroundSnapshot, heave: HeaveStep, solution: Solution) -> 
     return replace(
         ground,
         cores=heave.pores.cores,
+        drained=heave.pores.drained,
         drain_flows=by_drain / heave.duration,
         front=front if len(heave.front) else None,
         shortfall=shortfall if falls_short(heave, residual) else None,

@@ -58,6 +58,7 @@ def _heat_between(first: Snapshot, last: Snapshot, time: float) -> Snapshot:
     share = (time - first.time) / (last.time - first.time)
     heat = HeatAccount(
         pipes=_mix(first.heat.pipes, last.heat.pipes, share),
+        supplied=_mix(first.heat.supplied, last.heat.supplied, share),
         edges=_mix(first.heat.edges, last.heat.edges, share),
         groundwater=_mix(first.heat.groundwater, last.heat.groundwater, share),
         intake=_mix(first.heat.intake, last.heat.intake, share),
@@ -69,9 +70,11 @@ def _heat_between(first: Snapshot, last: Snapshot, time: float) -> Snapshot:
         temperature=_mix(first.temperature, last.temperature, share),
         frozen_fraction=_mix(first.frozen_fraction, last.frozen_fraction, share),
         hardened=_mix(first.hardened, last.hardened, share),
+        watertight=_mix(first.watertight, last.watertight, share),
         passed=_mix(first.passed, last.passed, share),
         pipe_rates=_mix(first.pipe_rates, last.pipe_rates, share),
         heat=heat,
+        on_heat_mesh=last.on_heat_mesh and _heat_between(first.fine, last.fine, time),
     )
 
 

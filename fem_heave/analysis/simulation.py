@@ -17,6 +17,7 @@ from fem_heave.case import Case
 from fem_heave.errors import SolverError
 from fem_heave.fem.lengthwise.field import Space
 from fem_heave.fem.solver import SingularError
+from fem_heave.mesh.heat_mesh import HeatMesh
 from fem_heave.mesh.model import Mesh
 from fem_heave.mesh.stage import stages
 from fem_heave.physics import Collapse, StepFailure
@@ -104,10 +105,10 @@ class Simulation:
         self.case, self.mesh = case, mesh
         self.clock, self.stages = Clock(case, mesh), stages(case, mesh)
         self.stopwatch = Stopwatch()
-        self._heat_cache = heat_cache
+        self.heat_mesh, self._heat_cache = HeatMesh(case, mesh), heat_cache
         self._has_intake_heat = case.analysis.method == "coupled" and case.analysis.intake_heat
         self._stage = 0
-        self._conduction = Conduction(Heat(self.stages[0]), self.clock, heat_cache)
+        self._conduction = Conduction(self._heat_of(0), self.clock, heat_cache)
         self._rest = come_to_rest(case, mesh)
         self._ground = Ground(self.stages[0], rest=self._rest) if case.mechanical else None
         self._correction: Correction | None = None
@@ -117,10 +118,13 @@ class Simulation:
                 self._correction = Correction(Reference(self._ground))
             self.space = self._correction.reference.space
 
+    def _heat_of(self, stage: int) -> Heat:
+        return Heat(self.stages[stage], self.heat_mesh)
+
     def models(self, stage: int) -> Models:
         if stage != self._stage:
             self._stage = stage
-            self._conduction = Conduction(Heat(self.stages[stage]), self.clock, self._heat_cache)
+            self._conduction = Conduction(self._heat_of(stage), self.clock, self._heat_cache)
             self._ground = self._ground and Ground(self.stages[stage], self._ground, self._rest)
         return self._conduction.heat, self._ground
 

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from fem_heave.case.site import Section
-from fem_heave.mesh.excavations import excavations_behind
 from fem_heave.mesh.model import NONE
+from fem_heave.mesh.openings import openings
 from fem_heave.mesh.stage import Stage
 from fem_heave.results.assess.notices import notice
 from fem_heave.results.summary import Notice
@@ -21,8 +21,8 @@ def wall_warnings(first: Stage) -> Iterator[Notice]:
     yield from _linings_before_digging(first)
     for section in first.case.sections:
         yield from _of_isotherm(first, section)
-        if section.allowable and first.case.mechanical:
-            yield from _unjudged_limits(first, section, section.allowable.given("factor", "creep"))
+    yield from _limits_without_opening(first)
+    yield from _unjudged_limits(first) if first.case.mechanical else ()
 
 
 def _linings_before_digging(stage: Stage) -> Iterator[Notice]:
@@ -57,18 +57,22 @@ def _of_isotherm(stage: Stage, section: Section) -> Iterator[Notice]:
             )
 
 
-def _unjudged_limits(stage: Stage, section: Section, limits: list[str]) -> Iterator[Notice]:
+def _limits_without_opening(stage: Stage) -> Iterator[Notice]:
+    for section in stage.case.sections if not openings(stage) else ():
+        of_digging = "factor", "creep", "inflow", "uplift", "core_pressure"
+        for limit in section.allowable.given(*of_digging) if section.allowable else ():
+            yield notice("wall_limit", variant="not_dug", section=section.name, limit=limit)
+
+
+def _unjudged_limits(stage: Stage) -> Iterator[Notice]:
     """Of those that need the ground to stand open."""
-    analysis, excavations = stage.case.analysis, excavations_behind(stage, section)
+    analysis = stage.case.analysis
     days = [time / DAY for time in analysis.safety_at if time <= analysis.duration]
-    for limit in limits:
-        names = {"section": section.name, "limit": limit}
-        if not excavations:
-            yield notice("wall_limit", variant="not_dug", **names)
-        for each in excavations:
-            start, end = each.last_dug / DAY, min(each.lined, analysis.duration) / DAY
+    for each in openings(stage):
+        start, end = each.last_dug / DAY, min(each.lined, analysis.duration) / DAY
+        for limit in filter(each.stated, ("factor", "creep")):
+            values = {"section": each.name, "day": start}
             if not each.is_ever_open and (limit == "factor" or each.first_dug == each.lined):
-                yield notice("wall_limit", variant="never_open", day=start, **names)
+                yield notice("wall_limit", variant="never_open", limit=limit, **values)
             elif limit == "factor" and not any(map(each.is_wholly_open_on, days)):
-                when = {"day": start, "until": end}
-                yield notice("wall_limit", variant="no_factor", section=section.name, **when)
+                yield notice("wall_limit", variant="no_factor", until=end, **values)

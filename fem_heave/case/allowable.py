@@ -1,8 +1,8 @@
 """The `allowable` tables: what the verdict judges by."""
 
-from typing import Annotated, Self
+from typing import Annotated, NamedTuple, Self
 
-from pydantic import model_validator
+from pydantic import BeforeValidator, model_validator
 
 from fem_heave import units
 from fem_heave.case.fields import (
@@ -10,6 +10,7 @@ from fem_heave.case.fields import (
     Force,
     Form,
     Fraction,
+    MaterialName,
     Ratio,
     Size,
     Stress,
@@ -27,6 +28,10 @@ Thrust = Annotated[float, quantity(units.THRUST), form(units.THRUST), POSITIVE]
 Moment = Annotated[float, quantity(units.MOMENT), form(units.MOMENT), POSITIVE]
 # The search for a factor of safety ends here. More tells an engineer nothing.
 GREATEST_FACTOR = 10.0
+# Eurocode 7's partial factors for uplift, 1.0 on the water and 0.9 on the weight, come to this.
+USUAL_UPLIFT_FACTOR = 1.1
+# Pa. Five metres of head, which a relief pipe easily keeps to. A sealed core reaches ten times that.
+USUAL_CORE_PRESSURE = 50e3
 
 
 class Levels(Table):
@@ -92,8 +97,21 @@ class StrutAllowable(Levels):
     )
 
 
+class Flow(NamedTuple):
+    rate: float
+    is_per_metre: bool
+
+
+def _flow(given: object) -> Flow:
+    is_whole = isinstance(given, str) and units.measures(units.split(given)[1], units.FLOW)
+    rate = units.to_si(given, units.FLOW if is_whole else units.FLOW_PER_METRE)
+    if rate <= 0:
+        raise ValueError('must be more than zero. Write it like "0.1 m^3/(d m)".')
+    return Flow(rate, not is_whole)
+
+
 class WallAllowable(Table):
-    """What the frozen wall must have for digging to start. Ground that will be dug does not count."""
+    """What the frozen wall must have all round an opening. Ground that will be dug does not count."""
 
     thickness: Size | None = key("The least thickness of the wall.", None)
     temperature: Temperature | None = key("The warmest mean temperature.", None)
@@ -101,16 +119,43 @@ class WallAllowable(Table):
         Annotated[Ratio, within(1, GREATEST_FACTOR, f"Give 1 to {GREATEST_FACTOR:g}.")] | None
     ) = key("The least factor of safety, on the days of `safety_at` before the lining.", None)
     creep: Size | None = key(
-        "The most that the wall may move, or close in, along the section once digging has started.",
+        "The most that the wall may move once digging has started: along a section, or inward "
+        "anywhere on a region's face.",
+        None,
+    )
+    unfrozen_in: Annotated[list[MaterialName], Form('like ["clay"]')] = key(
+        "Tight soils in which the face may stay unfrozen. Needs `inflow`.", []
+    )
+    inflow: Annotated[Flow, BeforeValidator(_flow), form(units.FLOW_PER_METRE)] | None = key(
+        "The most seepage into the whole opening, per metre of its length. When axisymmetric, per "
+        'metre of its circumference, or in all, like "5 m^3/d".',
+        None,
+    )
+    uplift: Annotated[Ratio, within(1, 5, "Give 1 to 5.")] | None = key(
+        "With `unfrozen_in`: the least ratio of the floor's weight to the water pressure in "
+        f"pervious soil below it. Default: {USUAL_UPLIFT_FACTOR:g}.",
+        None,
+    )
+    core_pressure: Limit | None = key(
+        "The mean excess pore pressure that the unfrozen soil must be under when it is dug. "
+        f"Default: {USUAL_CORE_PRESSURE / 1e3:g} kPa.",
         None,
     )
 
     @property
     def limits(self) -> dict[str, float]:
-        return {name: getattr(self, name) for name in self.given(*type(self).model_fields)}
+        given = self.given("thickness", "temperature", "factor", "creep", "uplift", "core_pressure")
+        flows = {"inflow": self.inflow.rate} if self.inflow else {}
+        return {name: getattr(self, name) for name in given} | flows
 
     @model_validator(mode="after")
-    def _check_any(self) -> Self:
+    def _check_together(self) -> Self:
+        if self.unfrozen_in and not self.inflow:
+            raise ValueError(
+                'unfrozen_in needs a limit on the seepage through that soil. Add inflow = "0.1 m^3/(d m)".'
+            )
+        if self.uplift and not self.unfrozen_in:
+            raise ValueError("uplift is of an unfrozen floor. Add unfrozen_in, or remove it.")
         if not self.limits:
             raise ValueError("sets no limit. Give at least one, or remove the table.")
         return self

@@ -109,11 +109,13 @@ def _geometry_beside_mesh_file(case: Case) -> Iterator[str]:
 
 
 def _mesh_size(case: Case) -> Iterator[str]:
-    assert case.domain and case.mesh.size
-    if case.mesh.size > (extent := np.ptp(case.domain.outline.bounds, axis=0).max()) / 2:
+    assert case.domain
+    extent = np.ptp(case.domain.outline.bounds, axis=0).max()
+    if case.mesh.size and case.mesh.size > extent / 2:
         yield (
             f"mesh.size: {case.mesh.size:g} m is more than half the domain, which spans {extent:g} m. "
-            'Give a tenth of the frozen thickness or less; a bare number is in metres, so write "50 mm" with its unit.'
+            "Leave it out, or give a tenth of the frozen thickness; a bare number is in metres, so "
+            'write "50 mm" with its unit.'
         )
     for number, disc in enumerate(case.mesh.refine, 1):
         nearest = np.clip(disc.center, *case.domain.outline.bounds)

@@ -3,8 +3,11 @@
 from pathlib import Path
 from typing import Annotated, Any, Self
 
+import numpy as np
 from pydantic import BeforeValidator, Field, PrivateAttr, model_validator
 
+from fem_heave.arrays import Array
+from fem_heave.case.allowable import WallAllowable
 from fem_heave.case.boundaries import Boundary
 from fem_heave.case.data_log import DataLog
 from fem_heave.case.fields import (
@@ -35,6 +38,7 @@ from fem_heave.case.site import Initial, Probe, Region, Section
 from fem_heave.case.structures import Structure, Strut
 from fem_heave.case.terrain import Domain, Layer
 from fem_heave.errors import InputError
+from fem_heave.soil.constants import WATER_WEIGHT
 
 FORMAT = 1
 # Where each side is in bounds of the form [[least x, least y], [greatest x, greatest y]].
@@ -112,10 +116,12 @@ USUAL_GROWTH = 0.4
 
 
 class MeshSettings(Table):
-    """Give `size` or `file`."""
+    """The whole table may be left out. Give `size` or `file`, but not both."""
 
     size: Size | None = key(
-        "Element size wherever the ground will freeze. It grows away from there.", None
+        "Element size wherever the ground will freeze. It grows away from there. Default: chosen "
+        "from a rough run, at about a twelfth of the frozen wall's thickness.",
+        None,
     )
     file: File | None = key("Your own Gmsh `.msh`, instead of `domain`, `layers` and shapes.", None)
     growth: Annotated[Ratio, within(0.1, 0.8, "Give 0.1 to 0.8, or leave it out.")] = key(
@@ -123,13 +129,19 @@ class MeshSettings(Table):
         "elements grow. More gives fewer of them, for a first look.",
         USUAL_GROWTH,
     )
+    heat_scale: Annotated[Ratio, within(0.05, 10, "Give 0.05 to 10, or leave it out.")] = key(
+        "Multiplies the element sizes of the heat, which is solved on a subdivision of the mesh. "
+        "Use 0.5 to check convergence.",
+        1.0,
+    )
     refine: Annotated[list[Refinement], _FEW, Form("list of tables, below")] = key(
         "Discs of smaller elements.", []
     )
 
     @model_validator(mode="after")
     def _check_one(self) -> Self:
-        self.need_one_of("size", "file")
+        if self.given("size", "file"):
+            self.need_one_of("size", "file")
         return self
 
     @property
@@ -149,7 +161,7 @@ class Case(Table):
     layers: Annotated[list[Layer], _FEW] = Field(default=[])
     regions: Annotated[list[Region], _FEW] = Field(default=[])
     initial: Initial
-    mesh: MeshSettings
+    mesh: MeshSettings = Field(default_factory=MeshSettings)
     materials: Annotated[dict[Name, Material], Field(min_length=1, max_length=MOST_ENTRIES)]
     boundaries: Annotated[dict[str, Boundary], _FEW] = Field(default={})
     pipes: Annotated[list[Pipes], _FEW] = Field(default=[])
@@ -261,6 +273,13 @@ class Case(Table):
         return min((time for time in times if time > 0), default=None)
 
     @property
+    def wall_limits(self) -> dict[str, WallAllowable]:
+        """By the key of each table."""
+        tables = {f"sections.{each.name}.allowable": each.allowable for each in self.sections}
+        tables |= {f"regions.{each.name}.allowable": each.allowable for each in self.regions}
+        return {name: table for name, table in tables.items() if table}
+
+    @property
     def is_plan(self) -> bool:
         """Whether the true vertical points out of the section."""
         given = self.initial.effective_stress
@@ -286,6 +305,13 @@ class Case(Table):
         if self.initial.water_table is None and self.domain and self.domain.surface:
             return float(self.domain.surface.across(self.domain.x)[:, 1].min())
         return self.initial.water_table
+
+    def pore_pressure_at(self, levels: Array, top: float) -> Array:
+        """In situ, in a model that reaches up to `top`."""
+        if self.initial.effective_stress:
+            return np.full(levels.shape, self.initial.pore_pressure or 0.0)
+        water_table = top if self.water_table is None else self.water_table
+        return np.asarray(WATER_WEIGHT * (water_table - levels).clip(0))
 
     @property
     def stretches(self) -> dict[str, Boundary]:

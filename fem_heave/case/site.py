@@ -62,6 +62,17 @@ class Region(Table):
         ]
         | None
     ) = key("When it is dug out. A pit or bore that already stands was dug before day 0.", None)
+    allowable: Annotated[WallAllowable, Form("table, as a section's")] | None = key(
+        "Limits on the frozen wall round it, so that no section is needed.", None
+    )
+
+    @model_validator(mode="after")
+    def _check_limits(self) -> Self:
+        if self.allowable and self.excavate in (None, BEFORE):
+            raise ValueError(
+                'allowable is for ground that is dug from day 0 on. Give excavate = "40 d", or remove it.'
+            )
+        return self
 
     @property
     def shapes(self) -> list[str]:
@@ -167,5 +178,5 @@ class Section(Segment):
         "Counts as wall only what is colder. Default: the freezing point.", None
     )
     allowable: Annotated[WallAllowable, Form("table, below")] | None = key(
-        "Limits on the wall that it crosses.", None
+        "Limits on the wall that it crosses, and all round the nearest opening.", None
     )

@@ -17,6 +17,7 @@ def site_mistakes(case: Case) -> Iterator[str]:
     yield from _edges(case)
     yield from _plan_section(case)
     yield from _safety(case)
+    yield from _unfrozen_faces(case)
     yield from _length(case)
 
 
@@ -93,14 +94,31 @@ def _length(case: Case) -> Iterator[str]:
         yield f"{key}: has no effect on an endless body. Give analysis.length, or remove it."
 
 
+def _unfrozen_faces(case: Case) -> Iterator[str]:
+    names = list(case.materials)
+    soils = {names[number]: soil for number, soil in case.soils.items()}
+    for key, allowable in case.wall_limits.items():
+        for name in set(allowable.unfrozen_in) - soils.keys():
+            yield f'{key}.unfrozen_in: "{name}" is a solid, which holds back water anyway. Remove it.'
+        if allowable.inflow and not (allowable.inflow.is_per_metre or case.axisymmetric):
+            yield f'{key}.inflow: is per metre of the opening in a plane section. Write it like "0.1 m^3/(d m)".'
+        for name, soil in soils.items():
+            if allowable.inflow and not soil.permeability:
+                yield f'materials.{name}.permeability: is missing, and {key}.inflow needs it. Add it, like "1e-9 m/s".'
+            if allowable.unfrozen_in and soil.unit_weight is None and not case.is_plan:
+                yield (
+                    f"materials.{name}.unit_weight: is missing, and {key}.unfrozen_in needs it for "
+                    'uplift. Add it, like "19 kN/m^3".'
+                )
+
+
 def _safety(case: Case) -> Iterator[str]:
     days = case.analysis.safety_at
     phases = [phase for soil in case.soils.values() for phase in (soil.unfrozen, soil.frozen)]
     if days and case.mechanical and not any(phase.has_strength for phase in phases):
         yield "analysis.safety_at: no soil has a strength to reduce. Give the soils a cohesion."
-    for section in case.sections if case.mechanical else ():
-        limits = section.allowable.limits if section.allowable else {}
-        key = f"sections.{section.name}.allowable"
+    for key, allowable in case.wall_limits.items() if case.mechanical else ():
+        limits = allowable.limits
         if "factor" in limits and not days:
             yield f'{key}.factor: needs the days to judge it on. Add analysis.safety_at = ["40 d"].'
         if "creep" in limits and case.first_digging is None:

@@ -64,7 +64,7 @@ class Faces:
     def __len__(self) -> int:
         return len(self.elements)
 
-    def __getitem__(self, which: Index | Mask) -> "Faces":
+    def __getitem__(self, which: Index | Mask | slice) -> "Faces":
         return Faces(self.grid, self.elements[which], self.sides[which])
 
     @cached_property
@@ -159,12 +159,10 @@ class Grid:
             self.gradients @ self.gradients.transpose(0, 2, 1) * self.volumes[:, None, None]
         )
 
-    def assemble(self, blocks: Array) -> Sparse:
-        """The nodal matrix of element blocks of shape (elements, 3, 3)."""
-        rows, columns = (
-            np.repeat(self.triangles, 3, axis=1).ravel(),
-            np.tile(self.triangles, 3).ravel(),
-        )
+    def assemble(self, blocks: Array, among: Mask | None = None) -> Sparse:
+        """The nodal matrix of blocks of shape (elements, 3, 3), for all elements or those `among`."""
+        triangles = self.triangles if among is None else self.triangles[among]
+        rows, columns = np.repeat(triangles, 3, axis=1).ravel(), np.tile(triangles, 3).ravel()
         return csr_array((blocks.ravel(), (rows, columns)), shape=(len(self.points),) * 2)
 
     def to_corners(self, amounts: Array) -> Array:
@@ -179,6 +177,13 @@ class Grid:
         touched = np.zeros(len(self.points), bool)
         touched[self.triangles[elements]] = True
         return touched
+
+    @cached_property
+    def elements_at(self) -> Sparse:
+        """A row for each node, with an entry for each element that meets there."""
+        entries = self.triangles.ravel(), np.repeat(np.arange(len(self.triangles)), 3)
+        shape = len(self.points), len(self.triangles)
+        return csr_array((np.ones(self.triangles.size, bool), entries), shape=shape)
 
     @cached_property
     def _edge_table(self) -> tuple[Index, Index]:

@@ -1,6 +1,7 @@
 """The mesh of a case that describes its own geometry."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -9,12 +10,13 @@ from fem_heave.arrays import Array, Mask
 from fem_heave.case import Case
 from fem_heave.case.schema import SIDES
 from fem_heave.fem.grid import Faces
+from fem_heave.mesh.automatic_size import automatic_size
 from fem_heave.mesh.gmsh_process import GmshFailure, GmshProcess, started_on
-from fem_heave.mesh.job import Part, fine_job
+from fem_heave.mesh.job import Job, fine_job
 from fem_heave.mesh.midway import with_nodes_midway
-from fem_heave.mesh.model import NONE, Mesh, tidy_grid
+from fem_heave.mesh.model import ELEMENT_ARRAYS, NONE, Mesh, tidy_grid
 from fem_heave.mesh.overlaps import clashes
-from fem_heave.mesh.sizing import size_map
+from fem_heave.mesh.sizing import reached_by_front, size_map
 
 
 def generate(
@@ -25,10 +27,14 @@ def generate(
     """Meshes twice: coarsely, to learn from `rough_run` where the ground freezes, and then finely there."""
     with started_on(case) as gmsh:
         coarse = _received(case, gmsh)
-        gmsh.send(fine_job(case, size_map(case, coarse.grid, rough_run(coarse))))
+        swept = rough_run(coarse)
+        size = case.mesh.size or automatic_size(case, coarse, swept)
+        gmsh.send(fine_job(case, size, size_map(case, size, coarse.grid, swept)))
         if while_waiting:
             while_waiting()
-        return with_nodes_midway(case, _received(case, gmsh))
+        mesh = with_nodes_midway(case, _received(case, gmsh))
+    elements, _ = coarse.grid.locate(mesh.grid.centroids, np.ones(len(coarse.ground), bool), np.inf)
+    return replace(mesh, swept=reached_by_front(coarse.grid, swept)[elements])
 
 
 def _received(case: Case, gmsh: GmshProcess) -> Mesh:
@@ -43,17 +49,16 @@ def _received(case: Case, gmsh: GmshProcess) -> Mesh:
             "a layer or an edge, and move them apart or let them overlap."
         ) from None
     meshed["points"] = meshed["points"] / job.scale + job.origin
-    return _label(case, job.parts, job.walls, meshed)
+    return _label(case, job, meshed)
 
 
-def _label(case: Case, parts: list[Part], walls: list[str], meshed: dict[str, Any]) -> Mesh:
-    surfaces = meshed["surfaces"]
+def _label(case: Case, job: Job, meshed: dict[str, Any]) -> Mesh:
+    surfaces, parts = meshed["surfaces"], job.parts
     grid, renumber, order = tidy_grid(
         meshed["points"], np.vstack(list(surfaces.values())), case.axisymmetric
     )
     surface_of = np.repeat(list(surfaces), [len(cells) for cells in surfaces.values()])[order]
-    names = ("ground", "structure", "hollow", "dug_by", "pipes", "drain")
-    marks = {name: np.full(max(meshed["members"][0]) + 1, NONE) for name in names}
+    marks = {name: np.full(max(meshed["members"][0]) + 1, NONE) for name in ELEMENT_ARRAYS}
     for part, members in zip(parts, meshed["members"], strict=True):
         for name, value in part.marks.items():
             marks[name][members] = value
@@ -62,7 +67,7 @@ def _label(case: Case, parts: list[Part], walls: list[str], meshed: dict[str, An
     ):
         raise case.refusal(*mistakes)
     lines = {}
-    for name, pieces in zip(walls, meshed["lines"], strict=True):
+    for name, pieces in zip(job.walls, meshed["lines"], strict=True):
         edges = grid.find_edges(renumber[np.vstack([np.empty((0, 2), int), *pieces])])
         lines[name] = edges[edges >= 0]
     mesh = Mesh(
@@ -70,6 +75,7 @@ def _label(case: Case, parts: list[Part], walls: list[str], meshed: dict[str, An
         **{name: values[surface_of] for name, values in marks.items()},
         curves={},
         pipe_curves=lines,
+        size=job.size,
     )
     outer = grid.faces_between(np.ones(len(surface_of), bool))
     mesh.curves.update({side: outer.edges[mesh.on_side(side, outer.edges)] for side in SIDES})

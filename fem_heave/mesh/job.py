@@ -15,6 +15,7 @@ from fem_heave.case.consistency import modelled_pipes
 from fem_heave.case.limits import MOST_ELEMENTS
 from fem_heave.case.schema import SIDES, USUAL_GROWTH
 from fem_heave.case.shapes import Outline, rectangle
+from fem_heave.mesh.automatic_size import size_for_works
 from fem_heave.mesh.edge_lines import pieces_of, stretch_ends
 from fem_heave.mesh.sizing import SizeMap, cooled_depth
 
@@ -22,6 +23,8 @@ from fem_heave.mesh.sizing import SizeMap, cooled_depth
 _COARSE_PIPE_SIDES, _PIPE_SIDES = 6, 10
 # Over `mesh.growth`: the elements that each one along a curve brings with it, as they grow away.
 _GRADED_ROWS = 3.2
+# Of the size for the works. It keeps the rough run of a short frost on a wide site small.
+_LEAST_COARSE_SHARE = 0.02
 
 
 @dataclass(frozen=True)
@@ -43,16 +46,17 @@ class Job:
     origin: Array  # of the drawing
     scale: float
     element_count: float  # roughly
+    size: float
 
 
 def coarse_job(case: Case) -> Job:
-    assert case.mesh.size
-    return _job(case, max(case.mesh.size, cooled_depth(case) / 8), _COARSE_PIPE_SIDES, None)
+    drives_heat = case.pipes or any(map(case.drives_heat, case.boundaries))
+    least = case.mesh.size or size_for_works(case) * (_LEAST_COARSE_SHARE if drives_heat else 1)
+    return _job(case, max(least, cooled_depth(case) / 8), _COARSE_PIPE_SIDES, None)
 
 
-def fine_job(case: Case, sizes: SizeMap | None) -> Job:
-    assert case.mesh.size
-    return _job(case, case.mesh.size, _PIPE_SIDES, sizes)
+def fine_job(case: Case, size: float, sizes: SizeMap | None) -> Job:
+    return _job(case, size, _PIPE_SIDES, sizes)
 
 
 def _layers(case: Case) -> Iterator[Part]:
@@ -152,7 +156,7 @@ def _job(case: Case, size: float, pipe_sides: int, sizes: SizeMap | None) -> Job
         discs = " Make the discs of mesh.refine smaller, or their factors." * bool(case.mesh.refine)
         growth = " Raise mesh.growth." * (case.mesh.growth < USUAL_GROWTH)
         raise case.refusal(
-            f"mesh.size: {case.mesh.size:g} m needs about {count:.2g} elements, more than the limit of "
+            f"mesh.size: {case.mesh.size or size:g} m needs about {count:.2g} elements, more than the limit of "
             f"{MOST_ELEMENTS:,}. Use a larger size or symmetry, and check the extent of the domain and of thin linings."
             + discs
             + growth
@@ -182,7 +186,7 @@ def _job(case: Case, size: float, pipe_sides: int, sizes: SizeMap | None) -> Job
         "growth": case.mesh.growth,
         "background": sizes and _post_view(sizes, low, scale),
     }
-    return Job(parts, list(walls), drawing, low, scale, count)
+    return Job(parts, list(walls), drawing, low, scale, count, size)
 
 
 def _heated_pieces(case: Case) -> list[Array]:

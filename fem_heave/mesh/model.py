@@ -15,6 +15,8 @@ from fem_heave.fem.quadratic import Quadratic
 
 # As a share of the model's size: what a mesher, or a file in single precision, may be out by.
 _ROUNDING = 1e-7
+# Those of a `Mesh` that have a row for each element.
+ELEMENT_ARRAYS = ("ground", "structure", "hollow", "dug_by", "pipes", "drain")
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,6 +32,8 @@ class Mesh:
     drain: Index
     curves: dict[str, Index]  # edges, by the name of their boundary
     pipe_curves: dict[str, Index]  # edges of walls, and of pipes that a user's mesh draws as lines
+    swept: Mask | None = None  # whether a front passed in a rough run, if one was made
+    size: float | None = None  # of the elements where the ground freezes; None in a user's mesh
 
     @cached_property
     def quadratic(self) -> Quadratic:

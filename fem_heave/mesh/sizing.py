@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from fem_heave.arrays import Array
+from fem_heave.arrays import Array, Mask
 from fem_heave.case import Case
 from fem_heave.mesh.stressed_zones import stressed_zones
 
@@ -14,6 +14,8 @@ if TYPE_CHECKING:
 
 # Of `mesh.growth`. Where the ground cools, its temperature needs a gentler grading.
 _COOLED_SHARE = 0.5
+# Of a node's freezing. Less is no front.
+_LEAST_SWEPT = 0.01
 # The share of an equilateral triangle's side squared that is its area.
 _TRIANGLE = np.sqrt(3) / 4
 # The coarse mesh is fine near the front already, but not in the stressed zones.
@@ -49,17 +51,21 @@ class SizeMap:
         return float((areas * (self.sizes**-2.0).mean(axis=1)).sum() / _TRIANGLE)
 
 
-def size_map(case: Case, coarse: "Grid", swept: Array) -> SizeMap | None:
-    """`mesh.size` where a front passed in a rough run, round pipes and in stressed zones; growing from there.
+def reached_by_front(grid: "Grid", swept: Array) -> Mask:
+    """The elements in which some node froze or thawed."""
+    return np.asarray(swept[grid.triangles].max(axis=1) > _LEAST_SWEPT)
+
+
+def size_map(case: Case, size: float, coarse: "Grid", swept: Array) -> SizeMap | None:
+    """`size` where a front passed in a rough run, round pipes and in stressed zones; growing from there.
 
     `swept` is the range, from 0 to 1, through which each coarse node froze or thawed.
     """
     from scipy.spatial import KDTree  # not before Gmsh has its first job
 
-    assert case.mesh.size
-    size, depth = case.mesh.size, cooled_depth(case)
+    depth = cooled_depth(case)
     growth, cooled_growth = case.mesh.growth, _COOLED_SHARE * case.mesh.growth
-    reached = np.flatnonzero(swept[coarse.triangles].max(axis=1) > 0.01)
+    reached = np.flatnonzero(reached_by_front(coarse, swept))
     at_corners = swept[coarse.triangles[reached]]
     element, point = np.nonzero(
         at_corners @ _LATTICE.T >= 0.45 * at_corners.max(axis=1, keepdims=True)
@@ -67,7 +73,7 @@ def size_map(case: Case, coarse: "Grid", swept: Array) -> SizeMap | None:
     pipes = np.vstack([np.empty((0, 2)), *(group.centres for group in case.pipes)])
     lattices = np.einsum("pa,eac->epc", _LATTICE, coarse.points[coarse.triangles[reached]])
     cloud = np.vstack([lattices[element, point], pipes])
-    zones = stressed_zones(case, cloud)
+    zones = stressed_zones(case, size, cloud)
     if not len(cloud) and not zones:
         return None
     # The rough run knows the front only to a part of its own elements.

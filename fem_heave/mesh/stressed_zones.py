@@ -49,15 +49,15 @@ class Zone:
         return np.asarray((to_piece - self.reach).clip(0))
 
 
-def stressed_zones(case: Case, frozen: Array) -> list[Zone]:
+def stressed_zones(case: Case, size: float, frozen: Array) -> list[Zone]:
     """`frozen` are points that the front will reach."""
-    loaded = list(_under_loads(case))
-    bands = _at_footings(case, loaded)
+    loaded = list(_under_loads(case, size))
+    bands = _at_footings(case, size, loaded)
     asked = [Zone.disc(disc.center, disc.radius, 1 / disc.factor) for disc in case.mesh.refine]
-    return [*loaded, *bands, *asked, *_under_slopes(case), *_under_street(case, frozen)]
+    return [*loaded, *bands, *asked, *_under_slopes(case), *_under_street(case, size, frozen)]
 
 
-def _at_footings(case: Case, loaded: list[Zone]) -> Iterator[Zone]:
+def _at_footings(case: Case, size: float, loaded: list[Zone]) -> Iterator[Zone]:
     """Soil shears in a thin band from a loaded structure's corner. Large elements drag it along."""
     if not case.has_yielding_soil:
         return
@@ -65,7 +65,7 @@ def _at_footings(case: Case, loaded: list[Zone]) -> Iterator[Zone]:
         if any(_bears_on(zone.ends, outline.bounds) for zone in loaded):
             for corner in outline.points:
                 yield Zone.disc(corner, 0.0, _CORNER_COARSENESS)
-            yield from _below_sides(case, outline.bounds)
+            yield from _below_sides(size, outline.bounds)
 
 
 def _bears_on(piece: Array, bounds: Array) -> bool:
@@ -74,19 +74,18 @@ def _bears_on(piece: Array, bounds: Array) -> bool:
     return bool(overlap.min() >= -SAME_PLACE and overlap.max() > SAME_PLACE)
 
 
-def _below_sides(case: Case, bounds: Array) -> Iterator[Zone]:
-    assert case.mesh.size
+def _below_sides(size: float, bounds: Array) -> Iterator[Zone]:
     (left, base), (right, _) = bounds
     depth = _BULB_DEPTH * (right - left)
-    coarseness = max(_BAND_COARSENESS, depth / _MOST_SIZES_IN_BULB / case.mesh.size)
+    coarseness = max(_BAND_COARSENESS, depth / _MOST_SIZES_IN_BULB / size)
     for x in (left, right):
         # The band leans outward a little.
-        yield Zone(np.array([[x, base], [x, base - depth]]), case.mesh.size, coarseness)
+        yield Zone(np.array([[x, base], [x, base - depth]]), size, coarseness)
 
 
-def _under_street(case: Case, frozen: Array) -> Iterator[Zone]:
+def _under_street(case: Case, size: float, frozen: Array) -> Iterator[Zone]:
     """Soil that can yield is stretched to failure there, and large elements make its heave jagged."""
-    assert case.domain and case.mesh.size
+    assert case.domain
     top_soil = case.materials[case.layers[0].material]
     is_street = case.mechanical and case.has_weight and not case.is_held("top")
     if not (
@@ -97,17 +96,16 @@ def _under_street(case: Case, frozen: Array) -> Iterator[Zone]:
     ends = np.column_stack([x, case.domain.top.at(x)])
     cover = ends[:, 1].min() - frozen[:, 1].max()
     if cover > 0 and x[0] < x[1]:
-        coarseness = max(_STREET_COARSENESS, cover / _MOST_SIZES_IN_COVER / case.mesh.size)
+        coarseness = max(_STREET_COARSENESS, cover / _MOST_SIZES_IN_COVER / size)
         yield Zone(ends, _STREET_DEPTH * cover, coarseness)
 
 
-def _under_loads(case: Case) -> Iterator[Zone]:
-    assert case.mesh.size
+def _under_loads(case: Case, size: float) -> Iterator[Zone]:
     for name, given in case.boundaries.items():
         if given.part_of and given.is_loaded:
             pieces = pieces_of(case, name)
             width = np.linalg.norm(pieces[:, 1] - pieces[:, 0], axis=1).sum()
-            reach = min(width, _MOST_SIZES_UNDER_LOAD * case.mesh.size)
+            reach = min(width, _MOST_SIZES_UNDER_LOAD * size)
             yield from (Zone(ends, reach) for ends in pieces)
             # Without this, a smaller `mesh.size` would leave the ground further down coarser.
             if reach < width:

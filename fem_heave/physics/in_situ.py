@@ -49,9 +49,7 @@ class InSitu:
         self._water_table = top if case.water_table is None else case.water_table
 
     def pore_pressure(self, points: Array) -> Array:
-        if self._case.initial.effective_stress:
-            return np.full(points.shape[:-1], self._case.initial.pore_pressure or 0.0)
-        return np.asarray(WATER_WEIGHT * (self._water_table - points[..., 1]).clip(0))
+        return self._case.pore_pressure_at(points[..., 1], self._mesh.bounds[1, 1])
 
     def at_rest(self, points: Array, elements: Index) -> AtRest:
         """At points of shape (elements, any, 2) in those elements."""

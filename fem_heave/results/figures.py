@@ -7,6 +7,7 @@ from fem_heave.case.length import endless, finite
 from fem_heave.results.summary import Safety, Summary, WallLimit
 
 CLOSED_DAY, READY_DAY, LEAST_FACTOR = "closed_day", "ready_day", "safety.factor"
+DIGGING_DAY = "digging.may_dig_day"
 # The values by which a section's wall is judged, each with its limit.
 JUDGED = {f"judged_{limit}": limit for limit in ("thickness", "temperature", "creep")}
 STATISTICS = ("peak", "max", "min", "final")
@@ -67,6 +68,9 @@ class Figure:
         if self.statistic == CLOSED_DAY:
             pipes = summary.pipes.get(self.place)
             return _or_never(pipes.wall.closed_day) if pipes and pipes.wall else None
+        if self.name == DIGGING_DAY:
+            digging = summary.verdict.digging
+            return _or_never(digging.may_dig_day) if digging else None
         if self.statistic == READY_DAY:
             verdict = summary.verdict.walls.get(self.place)
             return _or_never(verdict.ready_day) if verdict else None

@@ -28,6 +28,7 @@ class HeatAccount:
     """Heat that has come into the ground so far, and what the ground has gained."""
 
     pipes: Array  # from each group
+    supplied: Array  # that part of it which came while the group warmed the ground
     edges: float
     groundwater: float
     intake: float
@@ -98,6 +99,7 @@ class GroundSnapshot:
     heave_ratio: Array
     beta: Array
     cores: Index  # the sealed core that each element is in, or −1
+    drained: Mask  # the nodes at which an edge or a relief pipe holds the pore pressure
     crack: Array  # the volume strain of the open cracks in a sealed core
     heave_pressure: float  # the mean Δσf on the front; NaN if there is none
     drain_flows: Array  # out of the ground through each relief pipe, m³/s
@@ -122,14 +124,21 @@ class Snapshot:
     temperature: Array  # at nodes
     frozen_fraction: Array  # at each element's corners
     hardened: Array  # at nodes: 1 or more where the ground counts as frozen
+    watertight: Array  # at nodes: 1 or more where it stops water
     passed: Array  # at nodes: the share of the ground that the front has passed
     pipe_rates: Array  # into the ground, from each group
     heat: HeatAccount
     groundwater_flux: Array | None = None
     ground: GroundSnapshot | None = None
+    on_heat_mesh: "Snapshot | None" = None  # the heat alone, if its mesh is finer
     # Heat takes several steps to each of the ground's. These are the ones before the last.
     earlier_heat_steps: list["Snapshot"] = field(default_factory=list)
     mechanisms: list[Mechanism] = field(default_factory=list)  # of the times within the last step
+
+    @property
+    def fine(self) -> "Snapshot":
+        """The heat on the mesh on which it was solved."""
+        return self.on_heat_mesh or self
 
     @property
     def heat_steps(self) -> list["Snapshot"]:

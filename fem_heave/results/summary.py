@@ -11,18 +11,23 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 import numpy as np
 from pydantic import BaseModel, BeforeValidator, ConfigDict
 
+from fem_heave.arrays import Array
+
 if TYPE_CHECKING:
     from fem_heave.mesh.stage import Edge
 
 FORMAT = 1
 # Rises when a figure is corrected, so that a report can say which of an older folder's to doubt.
 # The first release wrote none, which reads as 1.
-REVISION = 2
+REVISION = 3
 
 Status = Literal["complete", "incomplete", "failed"]
 Level = Literal["none", "first_level", "second_level", "limit"]
 LEVELS: tuple[Level, ...] = ("first_level", "second_level", "limit")
 Point = tuple[float, float]
+# What may stand in the way of digging. Those of the wall decide the day on which it may start.
+_OF_WALL = ("open", "bond", "uplift", "inflow", "thin", "warm")
+OBSTACLES = (*_OF_WALL, "core_pressure", "factor", "creep", "not_judged")
 
 
 def plain(value: Any) -> Any:
@@ -102,8 +107,7 @@ class Wall(Record):
     open_at: list[Point]  # the gaps that are open after the last step
     reopened_at: Point | None = None
     closed_again_day: float | None = None  # if it then stayed closed to the end
-    free_ends: list[Point] = []  # which join nothing, so that water can pass round them
-    openings: list[tuple[Point, Point]] = []  # a free end, and another one that it faces
+    free_ends: list[Point] = []  # the pipes at the ends of a row, which join no other pipe
 
 
 class PipeFigures(Record):
@@ -111,6 +115,8 @@ class PipeFigures(Record):
 
     heat_drawn_MJ_per_m: float | None = None
     heat_drawn_MJ: float | None = None
+    heat_supplied_MJ_per_m: float | None = None  # as in a forced thaw
+    heat_supplied_MJ: float | None = None
     peak_heat_rate_W_per_m: float | None = None
     peak_heat_rate_W: float | None = None
     peak_from_day: float
@@ -124,6 +130,10 @@ class PipeFigures(Record):
     @property
     def heat_drawn(self) -> float:
         return (self.heat_drawn_MJ_per_m if self.per_metre else self.heat_drawn_MJ) or 0.0
+
+    @property
+    def heat_supplied(self) -> float:
+        return (self.heat_supplied_MJ_per_m if self.per_metre else self.heat_supplied_MJ) or 0.0
 
     @property
     def peak_heat_rate(self) -> float:
@@ -252,17 +262,70 @@ class WallVerdict(Record):
     """Of the wall that a section crosses."""
 
     limits: dict[str, WallLimit]
-    # From when, and until when, the wall is closed, thick enough and cold enough.
+    # From when, and until when, the wall meets its conditions: all round the opening, if there is one.
     ready_day: float | None
     ready_until_day: float | None  # None if to the end of the run
     # From the first digging behind it until the lining, or the end of the run. None if nothing is dug.
     needed_days: tuple[float, float] | None
-    # It has no opening between free ends, and at some time lies behind all of the dug face.
-    encloses: bool = True
-    bare_share: float | None = None  # of that face, at best, if it never does
-    # `ready_day`, unless the wall does not enclose or last, or its factor of safety or creep is not met.
-    may_dig_day: float | None
+    encloses: bool = True  # the opening is watertight at some time
+    may_dig_day: float | None  # the site's, unless something other than time stands in the way
     is_met: bool
+
+
+class Perimeter(Record):
+    """The wall at stations round an opening on one day, by the columns of its profile."""
+
+    day: float
+    columns: dict[str, list[Measured]]
+
+    def column(self, name: str) -> Array:
+        return np.array(self.columns[name], float)
+
+    @property
+    def margin(self) -> float:
+        """Of the thickness, where that is least."""
+        spare = self.column("thickness_m") - np.nan_to_num(self.column("required_thickness_m"))
+        return float(np.where(np.isnan(spare), np.inf, spare).min(initial=np.inf))
+
+
+class OpeningVerdict(Record):
+    needed_days: tuple[float, float]  # from its first digging to its lining, or the end of the run
+    # From when, and until when, the wall would meet its conditions with none of the face lined.
+    ready_day: float | None
+    ready_until_day: float | None  # None if to the end of the run
+    may_dig_day: float | None  # `ready_day`, if the wall then lasts for as long as it is needed
+    is_ever_watertight: bool
+    limits: dict[str, WallLimit]
+    perimeter: Perimeter | None  # when the wall was thinnest while it was open
+
+
+class Weakest(Record):
+    """The place in the wall that governs, at its worst while the face is open."""
+
+    at: Point
+    day: float
+    thickness_m: Measured
+    temperature_C: Measured
+
+
+class Digging(Record):
+    """The site's one verdict on excavation."""
+
+    is_cleared: bool
+    may_dig_day: float | None  # of the opening that is ready last
+    planned_day: float  # of that opening
+    obstacles: list[str]  # of `OBSTACLES`
+    findings: list[Notice]  # each obstacle in words, with its place and its remedy
+    weakest: Weakest | None
+    inflow_m3_per_d_per_m: float | None = None
+    inflow_m3_per_d: float | None = None  # when axisymmetric
+    unchecked: list[str]  # what was not judged, and does not stand in the way
+    openings: dict[str, OpeningVerdict]
+
+    @property
+    def needs_only_time(self) -> bool:
+        """Whether the digging would be cleared on `may_dig_day`, as far as this run can tell."""
+        return self.may_dig_day is not None and set(self.obstacles) <= set(_OF_WALL)
 
 
 class Safety(Record):
@@ -290,6 +353,7 @@ class Verdicts(Record):
     edges: dict[str, Verdict]
     struts: dict[str, Verdict] = {}
     walls: dict[str, WallVerdict] = {}
+    digging: Digging | None = None  # if an opening is planned
 
     def by_place(self) -> Iterator[tuple[str, Verdict]]:
         yield from self.structures.items()
@@ -350,6 +414,8 @@ class MeshFigures(Record):
     unknowns: int
     smallest_m: float
     largest_m: float
+    size_m: float | None = None  # where the ground freezes; None in a user's mesh
+    heat_elements: int | None = None
     bounds: tuple[Point, Point]
 
 

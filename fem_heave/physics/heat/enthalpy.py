@@ -19,6 +19,9 @@ _NUDGE = 1e-10
 # Fractions are rounded to undo that, and the final one is taken as at least this.
 _DECIMALS = 7
 _LEAST_FINAL_FRACTION = 1e-6
+# Of a node's soil. Water passes between two sharp fronts until all of it is frozen; a share just
+# short of that can be interpolated in time.
+_SEALING_SHARE = 0.95
 
 
 class ThermalTables:
@@ -43,6 +46,7 @@ class ThermalTables:
         self.hardened = np.zeros(shape)  # of the way to being frozen ground; it goes on above 1
         self.passed = np.zeros(shape)  # of the primary heave that is done
         self.secondary = np.zeros(shape)  # likewise
+        self.watertight = np.zeros(shape)  # of the way to stopping water; it goes on above 1
         self.potential[-1] = self.temperature
         for row, material in enumerate(case.materials.values()):
             if isinstance(material, Soil):
@@ -66,6 +70,8 @@ class ThermalTables:
         share = self.frozen[row] / final
         self.hardened[row] = share / FROZEN_SHARE
         self.passed[row] = (self.hardened if soil.freezing_curve else self.frozen)[row].clip(max=1)
+        sealing = self.hardened[row] if soil.freezing_curve else self.frozen[row] / _SEALING_SHARE
+        self.watertight[row] = sealing
         self.secondary[row] = ((share - FROZEN_SHARE) / (1 - FROZEN_SHARE)).clip(0, 1)
 
     def _integral(self, values: Array) -> Array:

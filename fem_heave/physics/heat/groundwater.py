@@ -46,10 +46,11 @@ class Groundwater:
         between_corners = self._grid.laplacians[:, [0, 1, 2], [1, 2, 0]] * coefficient[:, None]
         return -np.bincount(self._grid.element_edges.ravel(), between_corners.ravel())
 
-    def flow(self, hardened: Array) -> Flow:
-        """`hardened` goes from 0 to 1 at each node as it becomes frozen ground."""
-        unfrozen = 1 - mean_of_three(hardened[self._grid.triangles])
-        permeability = self._permeability * np.maximum(unfrozen**2, _FROZEN_PERMEABILITY)
+    def flow(self, passed: Array) -> Flow:
+        """`passed` is the share of the soil at each node that the front has passed."""
+        # Water flows along a front, so the frozen and the unfrozen part of an element are in parallel.
+        unfrozen = 1 - mean_of_three(passed[self._grid.triangles])
+        permeability = self._permeability * np.maximum(unfrozen, _FROZEN_PERMEABILITY)
         flow = self._last
         if flow is None or not np.array_equal(permeability, flow.permeability):
             self._last = flow = self._solve(permeability)

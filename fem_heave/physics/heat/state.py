@@ -35,12 +35,13 @@ class HeatState:
     lens_heat: Array  # released at each node by water that was drawn in, and needed to melt it
     rates: HeatFlows  # at the end of the last step
     totals: HeatFlows
+    supplied: Array  # by each group of pipes, in the steps in which it warmed the ground
     stored: float  # the ground's gain of enthalpy
 
     @classmethod
     def at_rest(cls, coordinate: Array, pipe_groups: int) -> "HeatState":
         nodal, flows = np.zeros(len(coordinate)), HeatFlows(np.zeros(pipe_groups))
-        return cls(coordinate, trend=nodal, lens_heat=nodal, rates=flows, totals=flows, stored=0.0)
+        return cls(coordinate, nodal, nodal, flows, flows, supplied=flows.pipes, stored=0.0)
 
 
 @dataclass(frozen=True)

@@ -30,7 +30,7 @@ class TravelGauge:
         """Only the `counted` nodes add to an area, or to the travel."""
         grid, soil = stage.grid, stage.soil
         self._counted = counted
-        sizes = np.maximum(grid.sizes[soil], stage.case.mesh.size or 0)
+        sizes = np.maximum(grid.sizes[soil], stage.mesh.size or 0)
         self._elements = grid.triangles[soil], grid.gradients[soil], grid.areas[soil], sizes
         corner_areas = np.repeat((grid.areas * soil)[:, None] / 3, 3, axis=1)
         self._node_areas = grid.to_nodes(corner_areas) * counted

@@ -40,7 +40,7 @@ class Reference:
         lengthwise = np.array([*shares, 1.0])[stage.structure, None] * np.ones(3)
         self.waves = Waves(mesh.quadratic, Medium(self.moduli.lam, self.moduli.shear, lengthwise))
 
-        spacing = _SPACING * (case.mesh.size or float(np.median(mesh.grid.sizes)))
+        spacing = _SPACING * (mesh.size or float(np.median(mesh.grid.sizes)))
         to_all, kept = coarsening(mesh.grid, stage.present, stage.structure != NONE, spacing)
         # From the unknowns to ux, uy and uz at the nodes, one after another.
         self.unknowns = csr_array(kron(eye_array(3), to_all) @ _free_directions(stage, kept))

@@ -11,7 +11,7 @@ from fem_heave.results.assess.length_warnings import length_warnings
 from fem_heave.results.assess.notices import notice
 from fem_heave.results.assess.verdict import limits_of
 from fem_heave.results.measure.extremes import NOTABLE_CORE_SHARE
-from fem_heave.results.summary import Notice, Peak, Point, SealedCore, Summary, Wall, WallVerdict
+from fem_heave.results.summary import Notice, Peak, SealedCore, Summary, Wall
 from fem_heave.units import DAY
 
 # In the length that a pressure is averaged over. Where a wall of pipes meets a lining, three faces
@@ -27,8 +27,7 @@ def figure_warnings(case: Case, summary: Summary, finished: bool) -> Iterator[No
         if balance.error > MOST_ERROR[name]:
             yield notice("balance", balance=name, error=balance.error)
     yield from _of_limits(case, summary, finished)
-    for name, verdict in summary.verdict.walls.items() if finished else ():
-        yield from _of_wall_verdict(name, verdict, case.mechanical)
+    yield from _of_digging(summary) if finished else ()
     yield from _of_safety(summary)
     for structure in case.structures:
         yield from _of_structure(structure, summary)
@@ -37,7 +36,6 @@ def figure_warnings(case: Case, summary: Summary, finished: bool) -> Iterator[No
     for name, pipes in summary.pipes.items():
         if pipes.wall:
             yield from _of_wall(name, pipes.wall, finished)
-    yield from _of_openings(summary)
     for section in case.sections:
         count = summary.final[f"{section.name}.wall_count"]
         if count and count > 1:
@@ -64,36 +62,15 @@ def _of_limits(case: Case, summary: Summary, finished: bool) -> Iterator[Notice]
             yield notice("not_judged", place=place, limit=limit)
 
 
-def _of_wall_verdict(section: str, verdict: WallVerdict, is_mechanical: bool) -> Iterator[Notice]:
-    if verdict.ready_day is None:
-        yield notice("wall_not_ready", section=section)
-    elif verdict.needed_days:
-        start, end = verdict.needed_days
-        lapses = verdict.ready_until_day
-        if start < verdict.ready_day:
-            yield notice("dug_too_soon", section=section, day=start, ready=verdict.ready_day)
-        elif lapses is not None and lapses < end:
-            yield notice("wall_not_ready", variant="lapses", section=section, day=lapses, until=end)
-    if verdict.bare_share and verdict.ready_day is not None:
-        yield notice("wall_opening", variant="bare_face", section=section, share=verdict.bare_share)
-    start, end = verdict.needed_days or (0.0, 0.0)
-    # The advice on the case says why no factor is found, or no creep in ground that is never open.
-    is_told = {"factor": True, "creep": not is_mechanical or start == end}
-    for name, limit in verdict.limits.items():
-        if limit.value is None:
-            if not is_told.get(name):
-                yield notice("wall_limit", variant="no_figure", section=section, limit=name)
-        elif not limit.is_met:
-            yield notice(
-                "wall_limit",
-                section=section,
-                limit=name,
-                value=limit.shown_value,
-                day=limit.day,
-                required=limit.required,
-                unit=limit.unit,
-                **({"variant": "factor"} if name == "factor" else {}),
-            )
+def _of_digging(summary: Summary) -> Iterator[Notice]:
+    """The verdict itself has the particulars."""
+    if digging := summary.verdict.digging:
+        if not digging.is_cleared:
+            yield notice("not_cleared", day=digging.planned_day)
+        return
+    for section, verdict in summary.verdict.walls.items():
+        if verdict.ready_day is None:
+            yield notice("wall_not_ready", section=section)
 
 
 def _of_safety(summary: Summary) -> Iterator[Notice]:
@@ -164,24 +141,6 @@ def _of_wall(name: str, wall: Wall, finished: bool) -> Iterator[Notice]:
         until = wall.closed_again_day
         spell = {} if until is None else {"variant": "for_a_while", "until": until}
         yield notice("wall_reopened", pipes=name, day=wall.reopened_day, x=x, y=y, **spell)
-
-
-def _of_openings(summary: Summary) -> Iterator[Notice]:
-    """One for each opening, which the walls on both sides of it may list."""
-    beside: dict[tuple[Point, ...], list[str]] = {}
-    for name, pipes in summary.pipes.items():
-        for ends in pipes.wall.openings if pipes.wall else ():
-            beside.setdefault(tuple(sorted(ends)), []).append(name)
-    for (first, second), names in beside.items():
-        yield notice(
-            "wall_opening",
-            pipes=", ".join(dict.fromkeys(names)),
-            width=math.dist(first, second),
-            x1=first[0],
-            y1=first[1],
-            x2=second[0],
-            y2=second[1],
-        )
 
 
 def _of_sealed_core(case: Case, summary: Summary) -> Iterator[Notice]:

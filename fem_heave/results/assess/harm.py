@@ -6,12 +6,11 @@ from fem_heave.results.summary import Notice
 GRAVE = (
     "balance",
     "accuracy_failed",
+    "not_cleared",
     "low_safety",
     "face_thaws",
     "wall_open",
-    "wall_opening",
     "wall_not_ready",
-    "dug_too_soon",
     "wall_limit",
     "wall_yielded",
     "limit",

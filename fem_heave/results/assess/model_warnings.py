@@ -126,7 +126,7 @@ def _of_mesh(stage: Stage, extremes: Extremes, finished: bool) -> Iterator[Notic
     if finished and elements_across < _FEWEST_ELEMENTS_ACROSS:
         wording = {"variant": "fast_growth"} if stage.case.mesh.grows_fast else {}
         yield notice("coarse_mesh", elements=np.floor(10 * elements_across) / 10, **wording)
-    if stage.case.mesh.size and size > _SIZE_SCATTER * stage.case.mesh.size:
+    if stage.mesh.size and size > _SIZE_SCATTER * stage.mesh.size:
         yield notice("front_left_fine_mesh", size=size)
 
 

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from fem_heave.results.assess.findings import FINDINGS
 from fem_heave.results.summary import Notice
 
 _IN_BAND = (
@@ -60,8 +61,8 @@ MESSAGES = {
         "day {day:.4g}. Give the lining a later install, and dig a region before it."
     ),
     "wall_limit.not_dug": (
-        "{section}: the limit on {limit} is not judged, since nothing is dug after day 0 and before "
-        "the run ends. Add a region to excavate, or lengthen the analysis."
+        "{section}: the limit on {limit} is not judged, since the case plans no excavation. Add a "
+        "region to excavate, or remove the limit."
     ),
     "lined_before_dug": (
         "{structure} is built on day {day:.4g}, before {region} is dug on day {dug:.4g}. So its inside "
@@ -169,15 +170,6 @@ MESSAGES = {
     ),
     "wall_open": (
         "The wall of {pipes} has not closed. Open gaps: {count}, with one at [{x:.3g}, {y:.3g}]."
-    ),
-    "wall_opening": (
-        "The wall of {pipes} leaves an opening {width:.3g} m wide, between free ends at "
-        "[{x1:.3g}, {y1:.3g}] and [{x2:.3g}, {y2:.3g}]. Its closure does not cover that. If the "
-        "ends are meant to join, add pipes between them."
-    ),
-    "wall_opening.bare_face": (
-        "{section}: no frozen ground ever lies behind {share:.0%} of the dug face, so water and soil "
-        "can come in there. Add pipes; or, if the wall is meant as an arch, check that part separately."
     ),
     "wall_reopened": (
         "The wall of {pipes} opens again on day {day:.3g}, at [{x:.3g}, {y:.3g}], and is open at "
@@ -294,30 +286,12 @@ MESSAGES = {
         "The frost or the pressure on {edge} is taken to act only along analysis.length. If it acts "
         "further, as the weather does, the endless figures are the truer ones."
     ),
-    "wall_limit": (
-        "{section}: the wall falls short of its limit on {limit}, with {value:.3g} {unit} on day "
-        "{day:.3g} against {required:.3g} {unit}."
-    ),
-    "wall_limit.factor": (
-        "{section}: the factor of safety is {value:.2f} on day {day:.3g}, below the {required:.3g} "
-        "required."
-    ),
-    "wall_limit.no_figure": (
-        "{section}: the limit on {limit} is not met, since the run has no such figure. Check that "
-        "the section crosses the wall, and that the wall is dug within the run."
-    ),
-    "dug_too_soon": (
-        "{section}: digging starts on day {day:.4g}, but the wall is not closed, thick and cold "
-        "enough until day {ready:.4g}."
-    ),
+    "not_cleared": "The excavation planned for day {day:.4g} is not cleared. The verdict says why.",
     "wall_not_ready": (
-        "{section}: the wall is not closed, thick and cold enough at any time in the run. Freeze "
-        "for longer, or harder."
+        "{section}: the wall on this line does not meet its limits on thickness and temperature at "
+        "any time in the run. Freeze for longer, or with colder brine."
     ),
-    "wall_not_ready.lapses": (
-        "{section}: from day {day:.3g} the wall is no longer closed, thick and cold enough, though "
-        "it is needed until day {until:.3g}."
-    ),
+    **{f"digging.{wording}": "{name}: " + text for wording, text in FINDINGS.items()},
     "low_safety": (
         "The factor of safety is only {factor:.2f} on day {day:.3g}. The weakest place is near "
         "[{x:.3g}, {y:.3g}]."

@@ -11,12 +11,12 @@ from fem_heave.arrays import Array
 from fem_heave.mesh.rims import linear_edges
 from fem_heave.mesh.stage import Stage
 from fem_heave.results.assess.balances import balances
+from fem_heave.results.assess.digging import digging_verdicts
 from fem_heave.results.assess.figure_warnings import figure_warnings
 from fem_heave.results.assess.ground_warnings import ground_warnings
 from fem_heave.results.assess.harm import by_harm
 from fem_heave.results.assess.model_warnings import frozen_extent, model_warnings
 from fem_heave.results.assess.verdict import History, verdicts
-from fem_heave.results.assess.wall_verdict import wall_verdicts
 from fem_heave.results.measure.extremes import NOTABLE_CORE_SHARE
 from fem_heave.results.measure.recorder import Recorder
 from fem_heave.results.summary import (
@@ -41,7 +41,8 @@ def summarise(recorder: Recorder, advice: list[Notice], finished: bool) -> Summa
     """`advice` holds the warnings that do not come from the run's own figures."""
     case, last, extremes = recorder.case, recorder.last, recorder.extremes
     steps, heat_steps = recorder.history(), recorder.history(heat_steps=True)
-    walls = wall_verdicts(last.stage, heat_steps, recorder.walls, recorder.safety)
+    digging, walls = digging_verdicts(recorder, heat_steps)
+    of_walls = {"walls": walls, **({"digging": digging} if digging else {})}
     summary = Summary(
         revision=REVISION,
         title=case.title,
@@ -56,11 +57,11 @@ def summarise(recorder: Recorder, advice: list[Notice], finished: bool) -> Summa
         peaks=_peaks(heat_steps, recorder.places),
         pipes={pipes.name: _pipe_figures(recorder, heat_steps, pipes.name) for pipes in case.pipes},
         sealed_core=_sealed_core(steps),
-        verdict=verdicts(case, steps).model_copy(update={"walls": walls}),
+        verdict=verdicts(case, steps).model_copy(update=of_walls),
         safety=recorder.safety,
         frozen_extent=frozen_extent(last.stage, extremes),
         balances=balances(last, recorder.heat_turnover),
-        mesh=_mesh_figures(last.stage),
+        mesh=_mesh_figures(last.stage, len(last.fine.stage.grid.triangles)),
         materials=list(case.materials),
         edges={edge.name: EdgeConditions.of(edge) for edge in last.stage.edges},
         steps=len(steps["time_d"]) - 1,
@@ -113,6 +114,7 @@ def _pipe_figures(recorder: Recorder, history: History, name: str) -> PipeFigure
     rates = 1e6 * drawn_within / (window * DAY)
     figures = {
         f"heat_drawn_MJ{per}": drawn[-1],
+        f"heat_supplied_MJ{per}": history[f"{name}.heat_supplied_MJ{per}"][-1],
         f"peak_heat_rate_W{per}": rates.max(),
         "peak_from_day": starts[rates.argmax()],
         "peak_over_days": window,
@@ -145,7 +147,7 @@ def _sealed_core(steps: History) -> SealedCore | None:
 
 
 @lru_cache(maxsize=1)
-def _mesh_figures(stage: Stage) -> MeshFigures:
+def _mesh_figures(stage: Stage, heat_elements: int) -> MeshFigures:
     case, grid = stage.case, stage.grid
     unknowns = len(grid.points)
     if case.mechanical:
@@ -158,5 +160,7 @@ def _mesh_figures(stage: Stage) -> MeshFigures:
         unknowns=unknowns,
         smallest_m=grid.sizes.min(),
         largest_m=grid.sizes.max(),
+        size_m=stage.mesh.size,
+        heat_elements=heat_elements,
         bounds=stage.mesh.bounds.tolist(),
     )

@@ -1,188 +1,117 @@
-"""The frozen wall against its own limits, and the day on which digging may start."""
-
-import math
-from collections.abc import Iterable
-from dataclasses import dataclass
+"""A section's own line against its limits."""
 
 import numpy as np
 
 from fem_heave.arrays import Array
 from fem_heave.case.site import Section
-from fem_heave.mesh.excavations import Excavation, excavations_behind
-from fem_heave.mesh.stage import Stage
+from fem_heave.mesh.openings import SAME_DAY, Opening
+from fem_heave.results.assess.spells import Days, rounded_up, spell_from, spells
 from fem_heave.results.assess.verdict import History
-from fem_heave.results.measure.lines import runs
-from fem_heave.results.summary import Safety, Wall, WallLimit, WallVerdict
+from fem_heave.results.summary import Digging, Safety, WallLimit, WallVerdict
 from fem_heave.units import DAY
 
-Days = tuple[float, float]
-
-
-@dataclass(frozen=True)
-class _Quantity:
-    column: str
-    unit: str
-    scale: float  # from SI to the unit
-    sign: int  # times the value, it is better the higher it is
-
-
+# Each limit's column, unit, and scale from SI; and the sign that makes more of it better.
 _QUANTITIES = {
-    "thickness": _Quantity("standing_thickness_m", "m", 1.0, 1),
-    "temperature": _Quantity("standing_temperature_C", "°C", 1.0, -1),
-    "creep": _Quantity("wall_creep_mm", "mm", 1e3, -1),
+    "thickness": ("standing_thickness_m", "m", 1.0, 1),
+    "temperature": ("standing_temperature_C", "°C", 1.0, -1),
+    "creep": ("wall_creep_mm", "mm", 1e3, -1),
 }
-# Of a dug face. The air keeps about so much of a pit's side unfrozen, at its top.
-_MOST_BARE_SHARE = 0.05
 # These can be known before digging. The others are of the digging that the case plans.
-_OF_HEAT = ("thickness", "temperature")
+OF_HEAT = ("thickness", "temperature")
 
 
-def wall_verdicts(
-    stage: Stage, history: History, walls: dict[str, Wall], safety: list[Safety]
-) -> dict[str, WallVerdict]:
-    """From the history of every heat step."""
-    return {
-        section.name: _Judge(stage, section, history).verdict(walls, safety)
-        for section in stage.case.sections
-        if section.allowable
-    }
+def needed_days(opening: Opening, duration: float) -> Days:
+    """From the first digging to the last lining, or to the end of the run."""
+    return opening.first_dug / DAY, max(min(opening.lined, duration), opening.first_dug) / DAY
 
 
-def _needed_days(excavations: list[Excavation], duration: float) -> Days | None:
-    """From the first digging to the last lining."""
-    if not excavations:
-        return None
-    start = min(each.first_dug for each in excavations)
-    end = min(max(each.lined for each in excavations), duration)
-    return start / DAY, end / DAY
+def margins_on_line(section: Section, history: History) -> list[Array]:
+    """Of its thickness and its mean temperature, at each step."""
+    assert section.allowable
+    found = []
+    for name in section.allowable.given(*OF_HEAT):
+        column, _, _, sign = _QUANTITIES[name]
+        found.append(sign * (history[f"{section.name}.{column}"] - section.allowable.limits[name]))
+    return found
 
 
-class _Judge:
-    def __init__(self, stage: Stage, section: Section, history: History) -> None:
-        assert section.allowable
-        self._name, self._history, self._days = section.name, history, history["time_d"]
-        self._excavations = excavations_behind(stage, section)
-        self._needed = _needed_days(self._excavations, stage.case.analysis.duration)
-        self._required = section.allowable.limits
-
-    def verdict(self, walls: dict[str, Wall], safety: list[Safety]) -> WallVerdict:
-        spells = [(0.0, np.inf)]
-        for name in self._required.keys() & set(_OF_HEAT):
-            spells = _overlaps(spells, _spells(self._days, self._margin(name)))
-        for wall in walls.values():
-            spells = _overlaps(spells, _closed_spells(wall))
-        bare = self._history.get(f"{self._name}.bare_face", np.zeros(len(self._days)))
-        # An arch never covers the whole face. Its own day is still of use.
-        covered = _spells(self._days, _MOST_BARE_SHARE - bare)
-        ready = self._spell_that_counts(_overlaps(spells, covered) if covered else spells)
-        encloses = bool(covered) and not any(wall.openings for wall in walls.values())
-
-        limits = {}
-        for name in self._required:
-            limits[name] = self._factor(safety) if name == "factor" else self._limit(name)
-        stands = encloses and all(limits[name].is_met for name in limits.keys() - _OF_HEAT)
-        ready_day = _rounded_up(ready[0]) if ready else np.inf
-        start, end = self._needed or (ready_day, 0.0)
-        lasts = ready is not None and end <= ready[1]
-        return WallVerdict(
-            limits=limits,
-            ready_day=ready_day if ready else None,
-            ready_until_day=ready[1] if ready and np.isfinite(ready[1]) else None,
-            needed_days=self._needed,
-            encloses=encloses,
-            bare_share=None if covered else bare.min(),
-            may_dig_day=ready_day if lasts and stands else None,
-            is_met=lasts and stands and ready_day <= start,
-        )
-
-    def _values(self, name: str) -> Array:
-        """A run of the heat alone has no creep."""
-        column = f"{self._name}.{_QUANTITIES[name].column}"
-        return self._history.get(column, np.full(len(self._days), np.nan))
-
-    def _margin(self, name: str) -> Array:
-        quantity = _QUANTITIES[name]
-        return quantity.sign * (self._values(name) - quantity.scale * self._required[name])
-
-    def _spell_that_counts(self, spells: list[Days]) -> Days | None:
-        """That in which digging starts, or the next. Failing those, the longest."""
-        if self._needed and (coming := [each for each in spells if each[1] > self._needed[0]]):
-            return coming[0]
-        return max(spells, key=lambda spell: spell[1] - spell[0], default=None)
-
-    def _limit(self, name: str) -> WallLimit:
-        """Its worst value while the wall is needed. If nothing is dug, its best."""
-        quantity, values = _QUANTITIES[name], self._values(name)
-        days, values = self._days[np.isfinite(values)], values[np.isfinite(values)]
-        if self._needed:
-            start, end = self._needed
-            within = (days >= start) & (days <= end)
-            days, values = days[within], values[within]
-        required = quantity.scale * self._required[name]
-        if not len(days):
-            return WallLimit(
-                unit=quantity.unit, required=required, value=None, day=None, is_met=False
-            )
-        judged = (np.argmin if self._needed else np.argmax)(quantity.sign * values)
-        return WallLimit(
-            unit=quantity.unit,
-            required=required,
-            value=values[judged],
-            day=days[judged],
-            is_met=bool(quantity.sign * (values[judged] - required) >= 0),
-        )
-
-    def _factor(self, safety: list[Safety]) -> WallLimit:
-        """Any that falls short while the ground is open fails. To pass, each excavation needs one."""
-        required, excavations = self._required["factor"], self._excavations
-        if excavations:
-            safety = [
-                one for one in safety if any(each.is_open_on(one.day) for each in excavations)
-            ]
-        least = min(safety, key=lambda each: each.factor, default=None)
-        found = [any(each.is_wholly_open_on(one.day) for one in safety) for each in excavations]
-        if least and least.factor >= required and not (found and all(found)):
-            least = None
-        return WallLimit(
-            unit="",
-            required=required,
-            value=least.factor if least else None,
-            day=least.day if least else None,
-            is_met=least is not None and least.factor >= required,
-        )
+def limits_on_line(
+    section: Section, opening: Opening | None, history: History, safety: list[Safety], end: float
+) -> dict[str, WallLimit]:
+    """`history` has every step of the heat, and `end` is the duration."""
+    assert section.allowable
+    needed, limits = needed_days(opening, end) if opening else None, {}
+    for name in section.allowable.given(*OF_HEAT, "factor", "creep"):
+        required = section.allowable.limits[name]
+        if name == "factor":
+            limits[name] = factor_limit(required, opening, safety)
+        else:
+            column = f"{section.name}.{_QUANTITIES[name][0]}"
+            limits[name] = column_limit(name, required, history, column, needed)
+    return limits
 
 
-def _spells(days: Array, margin: Array) -> list[Days]:
-    """Those in which a margin is not negative. One that lasts to the end of the run has no end."""
-
-    def crossing(met: int, unmet: int) -> float:
-        share = margin[met] / (margin[met] - margin[unmet])
-        return float(days[met] + np.nan_to_num(share) * (days[unmet] - days[met]))
-
-    return [
-        (
-            crossing(run.start, run.start - 1) if run.start else 0.0,
-            crossing(run.stop - 1, run.stop) if run.stop < len(days) else np.inf,
-        )
-        for run in runs(margin >= 0)
-    ]
-
-
-def _rounded_up(day: float) -> float:
-    """To the digits that are shown, so that the day which is read is never too early."""
-    if not day:
-        return day
-    decimals = max(2 - math.floor(math.log10(day)), 1)
-    return math.ceil(round(day * 10.0**decimals, 6)) / 10.0**decimals
+def column_limit(
+    name: str, required: float, history: History, column: str, needed: Days | None
+) -> WallLimit:
+    """With the worst value while the wall is `needed`. If nothing is dug, with the best."""
+    _, unit, scale, sign = _QUANTITIES[name]
+    days = history["time_d"]
+    values = history.get(column, np.full(len(days), np.nan))
+    counts = np.isfinite(values)
+    if needed:
+        counts &= (days >= needed[0] - SAME_DAY) & (days <= needed[1] + SAME_DAY)
+    days, values, required = days[counts], values[counts], scale * required
+    if not len(days):
+        return WallLimit(unit=unit, required=required, value=None, day=None, is_met=False)
+    judged = (np.argmin if needed else np.argmax)(sign * values)
+    is_met = bool(sign * (values[judged] - required) >= 0)
+    return WallLimit(
+        unit=unit, required=required, value=values[judged], day=days[judged], is_met=is_met
+    )
 
 
-def _closed_spells(wall: Wall) -> list[Days]:
-    if wall.closed_day is None:
-        return []
-    spells = [(wall.closed_day, np.inf if wall.reopened_day is None else wall.reopened_day)]
-    return spells if wall.closed_again_day is None else [*spells, (wall.closed_again_day, np.inf)]
+def factor_limit(required: float, opening: Opening | None, safety: list[Safety]) -> WallLimit:
+    """Any that falls short while the ground is open fails. To pass, it needs one with all of it dug."""
+    if opening:
+        safety = [each for each in safety if opening.is_open_on(each.day)]
+    least = min(safety, key=lambda each: each.factor, default=None)
+    is_found = opening and any(opening.is_wholly_open_on(each.day) for each in safety)
+    if least and least.factor >= required and not is_found:
+        least = None
+    return WallLimit(
+        unit="",
+        required=required,
+        value=least.factor if least else None,
+        day=least.day if least else None,
+        is_met=least is not None and least.factor >= required,
+    )
 
 
-def _overlaps(first: Iterable[Days], second: list[Days]) -> list[Days]:
-    both = [(max(a, c), min(b, d)) for a, b in first for c, d in second]
-    return [(start, end) for start, end in both if start < end]
+def on_own_line(section: Section, limits: dict[str, WallLimit], history: History) -> WallVerdict:
+    """Where no opening is planned."""
+    ready = spell_from(spells(history["time_d"], margins_on_line(section, history)), None)
+    day = rounded_up(ready[0]) if ready else None
+    is_met = ready is not None and all(each.is_met for each in limits.values())
+    return WallVerdict(
+        limits=limits,
+        ready_day=day,
+        ready_until_day=ready[1] if ready and np.isfinite(ready[1]) else None,
+        needed_days=None,
+        may_dig_day=day if is_met else None,
+        is_met=is_met,
+    )
+
+
+def behind_opening(limits: dict[str, WallLimit], digging: Digging, opening: str) -> WallVerdict:
+    """It repeats the site's verdict, so that no section can clear what that does not."""
+    own = digging.openings[opening]
+    return WallVerdict(
+        limits=limits,
+        ready_day=own.ready_day,
+        ready_until_day=own.ready_until_day,
+        needed_days=own.needed_days,
+        encloses=own.is_ever_watertight,
+        may_dig_day=digging.may_dig_day if digging.needs_only_time else None,
+        is_met=digging.is_cleared,
+    )

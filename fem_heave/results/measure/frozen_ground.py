@@ -1,15 +1,21 @@
 """The ground as a whole: how much is frozen, its front, what it seals in, and what yields."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from fem_heave.arrays import Mask
-from fem_heave.fem.grid import mean_of_three
+from fem_heave.fem.grid import connected, mean_of_three
 from fem_heave.mesh.stage import Stage
 from fem_heave.results.measure.gauge import Reading, mean
 from fem_heave.results.snapshot import FrontRecord, GroundSnapshot, Snapshot
 
 # Fewer elements than this are a pocket left by the mesh between closing fronts, not a core.
 _CORE_ELEMENTS = 30
+# Soil is tight beside one that is so many times as pervious, which then has one pressure throughout.
+_TIGHT_CONTRAST = 30
+# Pa. With less than a metre of excess head, the tight soil lets the water through as fast as it comes.
+_HELD_PRESSURE = 10e3
 # Below these, a ratio would be one rounding error over another.
 _LEAST_ADVANCE = 1e-9  # m
 _LEAST_HEAVE_RATIO = 1e-6
@@ -31,6 +37,25 @@ def largest_core(stage: Stage, ground: GroundSnapshot) -> Mask:
     return np.asarray(ground.cores == areas.argmax())
 
 
+def _held_by_tight_soil(stage: Stage, ground: GroundSnapshot) -> Iterator[Mask]:
+    """Each body of pervious soil whose pressure ice and much tighter soil together hold in."""
+    grid, soils = stage.grid, stage.case.soils
+    permeabilities = {number: soil.permeability or 0.0 for number, soil in soils.items()}
+    pressure = mean_of_three(ground.pore_pressure[grid.triangles])
+    for tight in set(permeabilities.values()):
+        pervious = [n for n, each in permeabilities.items() if each >= _TIGHT_CONTRAST * tight]
+        if not pervious:
+            continue
+        own = stage.soil & ~ground.frozen & np.isin(stage.material, pervious)
+        labels = connected(len(grid.points), grid.edges[grid.element_edges[own].ravel()])
+        at_ice = labels[grid.nodes_of(ground.frozen) & grid.nodes_of(own)]
+        for label in np.setdiff1d(at_ice, labels[ground.drained]):
+            body = own & (labels[grid.triangles[:, 0]] == label)
+            held = abs(mean(pressure[body], grid.volumes[body]))
+            if body.sum() >= _CORE_ELEMENTS and held > _HELD_PRESSURE:
+                yield body
+
+
 class FrozenGroundGauge:
     def __init__(self, stage: Stage) -> None:
         self._stage = stage
@@ -42,13 +67,14 @@ class FrozenGroundGauge:
 
     def read(self, snapshot: Snapshot, reading: Reading) -> None:
         figures, grid, ground = reading.figures, self._stage.grid, snapshot.ground
-        figures["frozen_area_m2"] = frozen_area(snapshot)
+        figures["frozen_area_m2"] = frozen_area(snapshot.fine)
         if ground is None:
             return
         figures["heave_pressure_kPa"] = ground.heave_pressure / 1e3
         figures |= _front_figures(ground.front)
 
-        core = largest_core(self._stage, ground)
+        cores = [largest_core(self._stage, ground), *_held_by_tight_soil(self._stage, ground)]
+        core = max(cores, key=lambda each: grid.areas[each].sum())
         unfrozen_area = (1 - snapshot.frozen_share) * grid.areas
         pore_pressure = mean_of_three(ground.pore_pressure[grid.triangles])
         figures["sealed_area_m2"] = unfrozen_area[core].sum()

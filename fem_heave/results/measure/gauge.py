@@ -6,6 +6,7 @@ from typing import Protocol
 import numpy as np
 
 from fem_heave.arrays import Array
+from fem_heave.results.measure.digging.conditions import Conditions
 from fem_heave.results.snapshot import Snapshot
 from fem_heave.results.summary import Place
 
@@ -16,6 +17,10 @@ class Reading:
     places: dict[str, Place] = field(default_factory=dict)  # where some of them were found
     # The columns of each profile, by its kind and name.
     profiles: dict[tuple[str, str], dict[str, Array]] = field(default_factory=dict)
+    # The ground's edges on which a structure's bond has failed, or its contact is open.
+    leaking_edges: list[int] = field(default_factory=list)
+    # Round each opening: of its whole face, and of the part that is not yet lined.
+    conditions: dict[str, tuple[Conditions, Conditions]] = field(default_factory=dict)
 
     def add(self, name: str, figures: dict[str, float]) -> None:
         """Adds the figures of one probe, edge, structure or the like."""

@@ -1,4 +1,4 @@
-"""Heat drawn by each group of freeze pipes, and water let out by each relief pipe."""
+"""Heat drawn and supplied by each group of freeze pipes, and water let out by each relief pipe."""
 
 import numpy as np
 
@@ -18,12 +18,13 @@ class PipeGauge:
         for group, pipes in enumerate(self._case.pipes):
             # At the first instant of cooling the rate has no bound.
             rate = -snapshot.pipe_rates[group] if snapshot.time else np.nan
-            drawn = -snapshot.heat.pipes[group] / 1e6
+            supplied = snapshot.heat.supplied[group] / 1e6
+            drawn = supplied - snapshot.heat.pipes[group] / 1e6
             figures = {"heat_rate_W_per_m": rate / self._lengths[group]}
             if whole:
-                figures |= {"heat_rate_W": rate, "heat_drawn_MJ": drawn}
-            else:
-                figures |= {"heat_drawn_MJ_per_m": drawn}
+                figures["heat_rate_W"] = rate
+            per = "" if whole else "_per_m"
+            figures |= {f"heat_drawn_MJ{per}": drawn, f"heat_supplied_MJ{per}": supplied}
             reading.add(pipes.name, figures)
         if snapshot.ground is None:
             return

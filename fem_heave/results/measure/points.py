@@ -68,9 +68,12 @@ class Points:
     def stress(self, values: Array) -> Array:
         return self._mix(gauss_weights_at(self._barycentric), values[self.elements])
 
+    def temperature(self, snapshot: Snapshot) -> Array:
+        return self.of_nodes(snapshot.temperature)
+
     def columns(self, snapshot: Snapshot) -> dict[str, Array]:
         """What probes and sections report."""
-        temperature = {"temperature_C": self.of_nodes(snapshot.temperature)}
+        temperature = {"temperature_C": self.temperature(snapshot)}
         ground = snapshot.ground
         if ground is None:
             return temperature

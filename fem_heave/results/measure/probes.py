@@ -9,10 +9,10 @@ from fem_heave.results.snapshot import Snapshot
 
 
 class ProbeGauge:
-    def __init__(self, stage: Stage) -> None:
+    def __init__(self, stage: Stage, fine: Stage) -> None:
         self._probes = stage.case.probes
         places = np.array([probe.at for probe in self._probes]).reshape(-1, 2)
-        self._points = Instruments(stage, places)
+        self._points = Instruments(stage, fine, places)
 
     def read(self, snapshot: Snapshot, reading: Reading) -> None:
         columns = self._points.columns(snapshot)

@@ -1,12 +1,14 @@
 """Measures every step of a run, and remembers what the summary needs."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from fem_heave.arrays import Array, Mask
-from fem_heave.mesh.excavations import excavations_behind
+from fem_heave.mesh.openings import opening_behind
 from fem_heave.mesh.stage import OTHER_EDGES, Edge, Stage
+from fem_heave.results.measure.digging.conditions import Conditions
+from fem_heave.results.measure.digging.history import DiggingHistory
 from fem_heave.results.measure.edges import EdgeGauge
 from fem_heave.results.measure.extremes import Extremes
 from fem_heave.results.measure.frozen_ground import FrozenGroundGauge
@@ -20,7 +22,7 @@ from fem_heave.results.measure.structures.gauge import StructureGauge
 from fem_heave.results.measure.struts import StrutGauge
 from fem_heave.results.measure.walls.history import WallHistory
 from fem_heave.results.snapshot import Snapshot
-from fem_heave.results.summary import Peak, Safety, Wall
+from fem_heave.results.summary import Peak, Perimeter, Safety, Wall
 from fem_heave.units import DAY
 
 
@@ -37,6 +39,9 @@ class Recording:
     walls: dict[str, Wall]
     ever_frozen: Mask
     safety: list[Safety]
+    conditions: Array
+    failed_bonds: Mask
+    perimeters: dict[str, Perimeter]
 
 
 class Recorder:
@@ -49,7 +54,14 @@ class Recorder:
         # The highest value so far of each column that has a place, with that place.
         self.places: dict[str, Peak] = {}
         self.safety: list[Safety] = []
-        self._wall_history = WallHistory(stages[0])
+        # Each stage on the mesh of the heat.
+        heat_mesh = first.fine.stage.mesh
+        self._fine = {
+            each.time: each if each.mesh is heat_mesh else replace(each, mesh=heat_mesh)
+            for each in stages
+        }
+        self._wall_history = WallHistory(self._fine[stages[0].time])
+        self.digging = DiggingHistory(stages[0])
         # A row for each heat step. Those that end a solver step have the ground's figures too.
         self._rows: list[list[float]] = []
         self._ends_step: list[bool] = []
@@ -79,7 +91,8 @@ class Recorder:
             reading = self.read(heat_step)
             self._rows.append(list(reading.figures.values()))
             self._ends_step.append(heat_step is snapshot)
-            self._wall_history.see(heat_step, self.last)
+            self._wall_history.see(heat_step.fine, self.last.fine)
+            self.digging.see(heat_step, reading)
             self.heat_turnover += np.abs(
                 np.subtract(heat_step.heat.entries, self.last.heat.entries)
             )
@@ -112,6 +125,9 @@ class Recorder:
             walls=self.walls,
             ever_frozen=self._wall_history.ever_frozen,
             safety=self.safety,
+            conditions=np.array(self.digging.rows, float),
+            failed_bonds=self.digging.failed_bonds,
+            perimeters=self.digging.perimeters,
         )
 
     def resume(self, recording: Recording) -> None:
@@ -124,6 +140,12 @@ class Recorder:
         self.safety = recording.safety
         self._wall_history.walls = recording.walls
         self._wall_history.ever_frozen = recording.ever_frozen
+        self.digging.rows = [
+            [(Conditions(*whole), Conditions(*exposed)) for whole, exposed in row]
+            for row in recording.conditions.tolist()
+        ]
+        self.digging.failed_bonds[:] = recording.failed_bonds
+        self.digging.perimeters = recording.perimeters
 
     def _enter(self, stage: Stage) -> None:
         """A new face or structure is measured from where it first stood, as on site."""
@@ -134,26 +156,27 @@ class Recorder:
             for name in set(_names(stage.edges)) - set(_names(before.edges)):
                 self._origins[f"edge {name}"] = Origin.of(ground)
             for section in (each for each in self.case.sections if each.allowable):
-                if any(each.first_dug == stage.time for each in excavations_behind(stage, section)):
+                if (opening := opening_behind(stage, section)) and opening.first_dug == stage.time:
                     self._origins.setdefault(f"section {section.name}", Origin.of(ground))
         self._stage = stage
         self._gauges = self._set_up(stage)
-        self._wall_history.enter(stage)
+        self._wall_history.enter(self._fine[stage.time])
 
     def _set_up(self, stage: Stage) -> list[Gauge]:
         """In the order of their columns."""
+        fine = self._fine[stage.time]
         gauges: list[Gauge] = [FrozenGroundGauge(stage)]
         for name in self._edge_names:
             gauges.append(EdgeGauge(stage, name, self._origins.get(f"edge {name}")))
-        gauges.append(ProbeGauge(stage))
+        gauges.append(ProbeGauge(stage, fine))
         for number in range(len(self.case.structures) if self.case.mechanical else 0):
             gauges.append(StructureGauge(stage, number, self._origins.get(f"structure {number}")))
         gauges += [StrutGauge(stage), PipeGauge(stage)]
         for section in self.case.sections:
             gauges.append(
-                SectionGauge(stage, section, self._origins.get(f"section {section.name}"))
+                SectionGauge(stage, fine, section, self._origins.get(f"section {section.name}"))
             )
-        return gauges
+        return [*gauges, *self.digging.gauges(stage, fine)]
 
     def _note_places(self, reading: Reading) -> None:
         for column, place in reading.places.items():

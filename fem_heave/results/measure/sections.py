@@ -5,7 +5,6 @@ import numpy as np
 from fem_heave.arrays import Array
 from fem_heave.case.site import Section
 from fem_heave.fem.grid import mean_of_three
-from fem_heave.mesh.excavations import excavations_behind, pipe_places
 from fem_heave.mesh.model import NONE
 from fem_heave.mesh.stage import Stage
 from fem_heave.results.measure.bore import Bore
@@ -14,7 +13,6 @@ from fem_heave.results.measure.instruments import Instruments
 from fem_heave.results.measure.lines import runs
 from fem_heave.results.measure.origin import Origin
 from fem_heave.results.measure.points import Points
-from fem_heave.results.measure.walls.cover import Cover
 from fem_heave.results.snapshot import GroundSnapshot, Snapshot
 
 # The profile is written at this many intervals. The wall is measured more finely within each.
@@ -25,8 +23,8 @@ _SLACK = 1e-4
 
 
 class SectionGauge:
-    def __init__(self, stage: Stage, section: Section, origin: Origin | None) -> None:
-        """`origin` is the displacement when digging began."""
+    def __init__(self, stage: Stage, fine: Stage, section: Section, origin: Origin | None) -> None:
+        """`fine` is the stage on the mesh of the heat, and `origin` the displacement when digging began."""
         self._name, self._origin = section.name, origin
         self._is_judged = section.allowable is not None
         self._is_ever_dug = stage.case.first_digging is not None
@@ -34,9 +32,10 @@ class SectionGauge:
         self._distance = np.linalg.norm(self._places - self._places[0], axis=1)
         self._lengths = np.convolve(np.diff(self._distance), [0.5, 0.5])
         self._points = Points(stage, self._places, slack=_SLACK)
-        self._written = Instruments(stage, self._places[::_SAMPLES_EACH], slack=_SLACK)
+        self._in_heat = Points(fine, self._places, slack=_SLACK)
+        self._written = Instruments(stage, fine, self._places[::_SAMPLES_EACH], slack=_SLACK)
 
-        material = np.where(self._points.found, stage.material[self._points.elements], NONE)
+        material = np.where(self._in_heat.found, fine.material[self._in_heat.elements], NONE)
         self._isotherm = np.full(len(material), np.nan)
         self._hardening_point = np.full(len(material), np.nan)
         self._sharp_front = np.zeros(len(material), bool)
@@ -52,13 +51,10 @@ class SectionGauge:
         self._stays &= mesh.structure[elements] == NONE
         self._along = (self._places[-1] - self._places[0]) / self._distance[-1]
         self._bore = Bore(stage, self._places[::_SAMPLES_EACH])
-        excavations = excavations_behind(stage, section) if self._is_judged else []
-        has_pipes = len(pipe_places(stage.case)) > 0
-        self._cover = Cover(stage, excavations) if excavations and has_pipes else None
 
     def read(self, snapshot: Snapshot, reading: Reading) -> None:
-        frozen_fraction = self._points.of_corners(snapshot.frozen_fraction)
-        temperature = self._points.of_nodes(snapshot.temperature)
+        frozen_fraction = self._in_heat.of_corners(snapshot.fine.frozen_fraction)
+        temperature = self._in_heat.of_nodes(snapshot.fine.temperature)
 
         # A sharp front holds the temperature at the freezing point, so the ice places it better.
         in_wall = np.where(self._sharp_front, frozen_fraction, temperature < self._isotherm)
@@ -77,8 +73,6 @@ class SectionGauge:
         if self._is_judged:
             figures["standing_thickness_m"] = standing.sum()
             figures["standing_temperature_C"] = mean(wall_temperature, standing)
-        if self._cover:
-            figures["bare_face"] = self._cover.bare_share(snapshot)
         if snapshot.ground:
             figures |= self._of_ground(snapshot.ground, wall, standing)
         reading.add(self._name, figures)
@@ -86,11 +80,12 @@ class SectionGauge:
 
     def _profile(self, snapshot: Snapshot) -> dict[str, Array]:
         points, places = self._written, self._places[::_SAMPLES_EACH]
+        frozen_fraction = points.in_heat.of_corners(snapshot.fine.frozen_fraction)
         profile = {
             "distance_m": self._distance[::_SAMPLES_EACH],
             "x_m": places[:, 0],
             "y_m": places[:, 1],
-            "frozen_fraction": points.of_corners(snapshot.frozen_fraction),
+            "frozen_fraction": np.where(points.found, frozen_fraction, np.nan),
             **points.columns(snapshot),
         }
         if snapshot.ground and snapshot.ground.in_3d:

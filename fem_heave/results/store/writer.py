@@ -41,7 +41,7 @@ class Writer:
         with self.folder.replacing(vtu_name(len(self.written.days))) as path:
             write_vtu(path, snapshot)
         self._extend("history.csv", reading.figures)
-        self._extend("front.csv", {"time_d": day, **front_lines(snapshot)})
+        self._extend("front.csv", {"time_d": day, **front_lines(snapshot.fine)})
         for (kind, name), columns in reading.profiles.items():
             file = f"{kind}/{file_name(name)}.csv"
             self.written.profiles.setdefault(kind, {})[name] = file

@@ -3,6 +3,7 @@
 from functools import partial
 from typing import Any
 
+from fem_heave.analysis.meshing import build_mesh
 from fem_heave.case import Case
 from fem_heave.studies.convergence.aspects import DOMAIN, MESH, TIME, Aspect
 from fem_heave.studies.convergence.domain import far_sides, widened
@@ -47,8 +48,9 @@ def refined(case: Case, aspect: Aspect, factor: float) -> dict[str, Any]:
     if aspect is DOMAIN:
         return widened(case, factor)
     if aspect is MESH:
-        assert case.mesh.size
-        finer = {"mesh.size": case.mesh.size / factor}
+        size = case.mesh.size or build_mesh(case).size
+        assert size
+        finer = {"mesh.size": size / factor, "mesh.heat_scale": case.mesh.heat_scale / factor}
         # Fast growth brings an error of its own, which no smaller size would show.
         if case.mesh.grows_fast:
             finer["mesh.growth"] = case.mesh.growth / factor
@@ -60,7 +62,7 @@ def refined(case: Case, aspect: Aspect, factor: float) -> dict[str, Any]:
 
 
 def _method(case: Case, aspects: list[Aspect]) -> str:
-    of_mesh = "mesh.size and mesh.growth are" if case.mesh.grows_fast else "mesh.size is"
+    of_mesh = f"mesh.size{', mesh.growth' * case.mesh.grows_fast} and mesh.heat_scale are"
     sentences = {
         MESH: of_mesh + " divided by {:g} and {:g}",
         TIME: "the time steps are divided by {:g} and {:g}",

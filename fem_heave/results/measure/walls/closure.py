@@ -66,7 +66,7 @@ class _Bridges:
         self._enough: Mask | None = None  # links that are known to close every gap
 
     def open_gaps(self, snapshot: Snapshot, pockets: Mask) -> Array:
-        frozen = np.append((snapshot.hardened >= 1) | pockets, [True, True])[self._nodes]
+        frozen = np.append((snapshot.watertight >= 1) | pockets, [True, True])[self._nodes]
         watertight = self._solid | (frozen[self._links[:, 0]] & frozen[self._links[:, 1]])
         if self._enough is not None and watertight[self._enough].all():
             return self.middles[:0]
@@ -83,17 +83,18 @@ def _links_round(stage: Stage, gap: Gap) -> tuple[Index, Mask]:
     Also gives which of them hold back water without being frozen. An edge from frozen ground to
     a structure does not: it leaves a sliver of soil along the structure's face.
     """
-    grid, solid = stage.grid, stage.conducting & ~stage.soil
-    around = np.zeros_like(solid)
-    around[gap.ground] = stage.conducting[gap.ground]
+    grid = stage.grid
+    around = gap.ground[stage.conducting[gap.ground]]
     edges = np.unique(grid.element_edges[around])
     links = [grid.edges[edges]]
-    is_solid = [np.isin(edges, grid.element_edges[around & solid])]
+    is_solid = [np.isin(edges, grid.element_edges[around[~stage.soil[around]]])]
 
     first_side, second_side = len(grid.points), len(grid.points) + 1
     at_pipe, beyond = (np.intersect1d(side.nodes, links[0]) for side in gap.sides)
     links.append(np.column_stack([at_pipe, np.full(len(at_pipe), first_side)]))
-    is_solid.append(~np.isin(at_pipe, grid.triangles[around & stage.soil]))  # cast into a structure
+    is_solid.append(
+        ~np.isin(at_pipe, grid.triangles[around[stage.soil[around]]])
+    )  # cast into a structure
     links.append(np.column_stack([beyond, np.full(len(beyond), second_side)]))
     is_solid.append(np.ones(len(beyond), bool))
     # Links to themselves keep both sides in the graph, even if nothing reaches one.

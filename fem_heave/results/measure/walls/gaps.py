@@ -7,8 +7,8 @@ from scipy.spatial import KDTree
 
 from fem_heave.arrays import Array, Index, Mask
 from fem_heave.mesh.model import NONE
+from fem_heave.mesh.pipe_layout import Layout
 from fem_heave.mesh.stage import Stage
-from fem_heave.results.measure.walls.layout import Layout
 
 # Frozen ground must bridge a gap within this share of its width from its middle. That takes in
 # both pipes, but not the way round a ring.
@@ -17,23 +17,20 @@ _BRIDGE_REACH = 0.8
 
 @dataclass(frozen=True, eq=False)
 class Side:
-    """A pipe, a point of a smeared wall, or what a wall runs up to."""
+    """A pipe, a point of a smeared wall, or a plane of symmetry."""
 
     nodes: Index
     place: Array
-    group: int | None = None  # None for a structure, a mirror or an edge
+    group: int | None = None  # None for a plane of symmetry
 
 
 @dataclass(frozen=True, eq=False)
 class Gap:
     """It is closed when frozen ground joins a node of one side to a node of the other."""
 
-    group: int  # whose wall it is in
     sides: tuple[Side, Side]
     middle: Array
     ground: Index  # the elements in which it may be bridged
-    # The mesh's edge, if it is a length of a smeared wall. It is a gap only once that is dug out.
-    sheet_edge: int | None = None
 
 
 class GapMaker:
@@ -41,7 +38,7 @@ class GapMaker:
 
     def __init__(self, stage: Stage, layout: Layout) -> None:
         self._stage, self._layout = stage, layout
-        self._elements = KDTree(stage.grid.centroids)
+        self._elements, self._elements_at = KDTree(stage.grid.centroids), stage.grid.elements_at
         # What holds back water without being frozen, now or once it is built.
         self.ever_solid = (stage.conducting & ~stage.soil) | (stage.mesh.structure != NONE)
 
@@ -49,30 +46,15 @@ class GapMaker:
         pipe = self._layout.pipes[number]
         return Side(pipe.nodes, pipe.centre, pipe.group)
 
-    def between(self, group: int, pipe: Side, other: Side) -> Gap:
-        # A gap to a face is as wide as the gap to a pipe beyond that face would be.
+    def between(self, pipe: Side, other: Side) -> Gap:
+        # A gap to a plane of symmetry is as wide as the gap to the pipe's image.
         beyond = 2 * other.place - pipe.place if other.group is None else other.place
         middle = (pipe.place + beyond) / 2
         near = self._near(middle, float(np.linalg.norm(beyond - pipe.place)))
         near = near[self.ever_solid[near] | ~self._of_other_walls(near, pipe.place, beyond)]
         # A gap may be narrower than the elements at its pipe.
-        at_pipe = np.isin(self._stage.grid.triangles, pipe.nodes).any(axis=1)
-        return Gap(group, (pipe, other), middle, np.union1d(near, np.flatnonzero(at_pipe)))
-
-    def along_sheet(self, group: int) -> list[Gap]:
-        """One for each edge of the mesh along a smeared wall; none for single pipes."""
-        grid, pipes = self._stage.grid, self._stage.case.pipes[group]
-        if not pipes.wall:
-            return []
-        gaps = []
-        for edge in self._stage.mesh.pipe_curves[pipes.name].tolist():
-            nodes = grid.edges[edge]
-            first, second = (Side(np.array([node]), grid.points[node], group) for node in nodes)
-            middle = grid.points[nodes].mean(axis=0)
-            length = float(np.linalg.norm(first.place - second.place))
-            ground = self._near(middle, max(pipes.wall.spacing, length))
-            gaps.append(Gap(group, (first, second), middle, ground, edge))
-        return gaps
+        at_pipe = self._elements_at[pipe.nodes].indices
+        return Gap((pipe, other), middle, np.union1d(near, at_pipe))
 
     def _near(self, middle: Array, width: float) -> Index:
         return np.array(self._elements.query_ball_point(middle, _BRIDGE_REACH * width), int)

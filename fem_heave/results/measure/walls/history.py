@@ -10,7 +10,6 @@ from fem_heave.mesh.stage import Stage
 from fem_heave.results.measure.walls.closure import Closure
 from fem_heave.results.measure.walls.plan import plan_walls
 from fem_heave.results.measure.walls.pockets import thawed_pockets
-from fem_heave.results.measure.walls.remains import Remains
 from fem_heave.results.snapshot import Snapshot
 from fem_heave.results.summary import Point, Wall
 from fem_heave.units import DAY
@@ -24,41 +23,37 @@ class WallHistory:
     """It remembers `walls`, by the name of each group, and which nodes were `ever_frozen`."""
 
     def __init__(self, first_stage: Stage) -> None:
-        self._plan = plan = plan_walls(first_stage)
-        self._remains = Remains(first_stage, plan)
+        self._first_stage, self._plans = first_stage, plan_walls(first_stage)
         self._closures: dict[int, Closure] = {}
+        self._lost: dict[int, set[Point]] = {}  # the gaps that have a side dug out
         self.ever_frozen = np.zeros(len(first_stage.grid.points), bool)
-        self.walls: dict[str, Wall] = {}
-        for group in plan.groups:
-            openings = [
-                (_point(end.side.place), _point(faced))
-                for end, faced in plan.openings.items()
-                if end.side.group == group
-            ]
-            wall = Wall(closed_day=None, reopened_day=None, open_at=[], openings=openings)
-            self.walls[first_stage.case.pipes[group].name] = wall
+        self.walls = {
+            first_stage.case.pipes[group].name: Wall(
+                closed_day=None,
+                reopened_day=None,
+                open_at=[],
+                free_ends=sorted(map(_point, plan.ends)),
+            )
+            for group, plan in self._plans.items()
+        }
 
     def enter(self, stage: Stage) -> None:
-        """A wall that is dug out whole keeps its last state."""
-        self._remains = remains = Remains(stage, self._plan)
+        """A gap that loses a pipe keeps its last state, and so does a wall that is dug out whole."""
+        in_ground = stage.grid.nodes_of(stage.conducting)
         self._closures = {}
-        for group in self._plan.groups:
-            if not len(stage.pipe_faces(group)):
-                continue
-            gaps = [gap for gap in remains.gaps if gap.group == group]
-            closure = Closure(stage, group, gaps, self._plan.stage)
-            if closure.stands:
-                self._closures[group] = closure
-            name = stage.case.pipes[group].name
-            free_ends = sorted(_point(end) for end in remains.free_ends(group))
-            self.walls[name] = self.walls[name].model_copy(update={"free_ends": free_ends})
+        for group, plan in self._plans.items():
+            left = [gap for gap in plan.gaps if all(in_ground[at.nodes].any() for at in gap.sides)]
+            self._lost[group] = {_point(gap.middle) for gap in set(plan.gaps) - set(left)}
+            if len(stage.pipe_faces(group)):
+                closure = Closure(stage, group, left, self._first_stage)
+                self._closures |= {group: closure} if closure.stands else {}
 
     def see(self, snapshot: Snapshot, before: Snapshot) -> None:
         """`before` is the heat step that came before."""
         if not self._closures:
             return
         ever_frozen_before = self.ever_frozen
-        self.ever_frozen = ever_frozen_before | (snapshot.hardened >= 1)
+        self.ever_frozen = ever_frozen_before | (snapshot.watertight >= 1)
         for group in self._closures:
             name = snapshot.stage.case.pipes[group].name
             wall, gaps = self.walls[name], self._open_gaps(group, snapshot, ever_frozen_before)
@@ -68,11 +63,11 @@ class WallHistory:
             self.walls[name] = _updated(wall, gaps, time / DAY)
 
     def _open_gaps(self, group: int, snapshot: Snapshot, ever_frozen: Mask) -> list[Point]:
-        pockets = thawed_pockets(snapshot.stage, snapshot.hardened >= 1, ever_frozen)
+        pockets = thawed_pockets(snapshot.stage, snapshot.watertight >= 1, ever_frozen)
         gaps = [_point(middle) for middle in self._closures[group].open_gaps(snapshot, pockets)]
         # Digging never closes a wall: a gap that was open when it was lost stays open.
         open_before = self.walls[snapshot.stage.case.pipes[group].name].open_at
-        gaps += self._remains.lost_among(group, open_before)
+        gaps += [each for each in open_before if each in self._lost[group]]
         return list(dict.fromkeys(gaps))
 
     def _time_of_change(
@@ -85,7 +80,7 @@ class WallHistory:
             share = (early + late) / 2
             between = replace(
                 after,
-                hardened=before.hardened + share * (after.hardened - before.hardened),
+                watertight=before.watertight + share * (after.watertight - before.watertight),
                 passed=before.passed + share * (after.passed - before.passed),
             )
             if bool(self._open_gaps(group, between, ever_frozen)) == was_open:

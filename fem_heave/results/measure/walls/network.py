@@ -13,12 +13,12 @@ from scipy.sparse.csgraph import shortest_path
 from scipy.spatial import KDTree
 
 from fem_heave.arrays import Array, Index
+from fem_heave.mesh.pipe_layout import Layout
 from fem_heave.mesh.stage import Stage
-from fem_heave.results.measure.walls.layout import Layout
 from fem_heave.results.measure.walls.neighbours import WINDOW_SHARE, Link, wall_links
 
 # An end runs up to what lies within this angle of its heading; a corner's gap is at 45°.
-AHEAD = np.cos(np.radians(60))
+_AHEAD = np.cos(np.radians(60))
 # It is meant to join another row if no more than two pipes are missing between them, or if the
 # gap is no more than this share of the two rows' length.
 _JOINT_SPACINGS = 3.1
@@ -145,7 +145,7 @@ class Network:
         offsets = targets - self._centres[end]
         if not self._beside[end]:
             return np.ones(offsets.shape[:-1], bool)
-        return np.asarray(offsets @ self.heading(end) >= AHEAD * np.linalg.norm(offsets, axis=-1))
+        return np.asarray(offsets @ self.heading(end) >= _AHEAD * np.linalg.norm(offsets, axis=-1))
 
     def _way_through_other_groups(self, link: Link) -> list[Link]:
         """The links that stand for a wide gap of one group, if other groups fill it."""

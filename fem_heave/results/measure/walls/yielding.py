@@ -31,7 +31,7 @@ def yielded_through(stage: Stage, ground: GroundSnapshot) -> Array | None:
     to_face = np.zeros_like(grid.centroids)
     to_face[yielding] = (face_points[nearest] - grid.centroids[yielding]) / depth[:, None]
     in_skin = np.zeros_like(yielding)
-    in_skin[yielding] = depth <= _SKIN * np.maximum(grid.sizes[yielding], stage.case.mesh.size or 0)
+    in_skin[yielding] = depth <= _SKIN * np.maximum(grid.sizes[yielding], stage.mesh.size or 0)
 
     joints = grid.faces_between(yielding, yielding)
     on_middle = (to_face[joints.elements] * to_face[joints.neighbours]).sum(axis=1) < _OPPOSITE

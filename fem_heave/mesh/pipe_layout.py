@@ -16,6 +16,8 @@ from fem_heave.mesh.stage import Stage
 
 # A smeared wall's ends are drawn in by this share of its spacing, since two walls may share one.
 _END_CLEARANCE = 0.01
+# m. That of a lone pipe is taken as a usual one.
+_LONE_SPACING = 1.0
 
 
 @dataclass(frozen=True)
@@ -63,6 +65,16 @@ def lay_out(stage: Stage) -> Layout:
         original.append(np.flatnonzero(distinct))
         reflection.append(np.full(distinct.sum(), number))
     return Layout(pipes, np.vstack(centres), np.concatenate(original), np.concatenate(reflection))
+
+
+def pipe_spacings(case: Case, layout: Layout) -> Array:
+    """For each row of the layout: the mean distance to its two nearest, or its wall's own."""
+    spacings = np.full(len(layout.centres), _LONE_SPACING)
+    if len(spacings) > 1:
+        nearest = [2, 3] if len(spacings) > 2 else [2]
+        spacings = KDTree(layout.centres).query(layout.centres, nearest)[0].mean(axis=1)
+    of_walls = np.array([pipes.wall.spacing if pipes.wall else np.nan for pipes in case.pipes])
+    return np.where(np.isnan(of_walls[layout.groups]), spacings, of_walls[layout.groups])
 
 
 def _freezes(case: Case, pipes: Pipes) -> bool:

@@ -1,0 +1,59 @@
+"""The mesh of the heat: a subdivision of the ground's mesh.
+
+Heat is cheap to solve, and decides when a wall closes and when it is thick enough.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from fem_heave.arrays import NONE, Array
+from fem_heave.case import Case
+from fem_heave.fem.subdivision import subdivide
+from fem_heave.mesh.heat_sizing import HeatSizes
+from fem_heave.mesh.model import ELEMENT_ARRAYS, Mesh
+from fem_heave.mesh.stage import Stage
+
+# Of a pipe's radius. The nodes that Gmsh puts on its rim are nearer to the circle than this.
+_ON_RIM = 1e-3
+
+
+class HeatMesh:
+    def __init__(self, case: Case, ground: Mesh) -> None:
+        sizes = HeatSizes(Stage(case, ground, 0.0))
+        self.subdivision = subdivision = subdivide(ground.grid, sizes.at, _rims(case, ground))
+        self.is_finer = len(subdivision.parent) > len(ground.grid.triangles)
+        self.mesh = ground
+        if self.is_finer:
+            self.mesh = replace(
+                ground,
+                grid=subdivision.fine,
+                swept=None,
+                curves={name: subdivision.edges_on(each) for name, each in ground.curves.items()},
+                pipe_curves={
+                    name: subdivision.edges_on(each) for name, each in ground.pipe_curves.items()
+                },
+                **{name: getattr(ground, name)[subdivision.parent] for name in ELEMENT_ARRAYS},
+            )
+        self._stages: dict[float, Stage] = {}
+
+    def stage(self, of_ground: Stage) -> Stage:
+        """The same stage of construction, on this mesh."""
+        if not self.is_finer:
+            return of_ground
+        return self._stages.setdefault(of_ground.time, replace(of_ground, mesh=self.mesh))
+
+
+def _rims(case: Case, mesh: Mesh) -> Array:
+    """For each edge, the centre of the pipe on whose rim it lies; else NaN."""
+    grid = mesh.grid
+    centres = np.full((len(grid.edges), 2), np.nan)
+    for group, pipes in enumerate(case.pipes):
+        faces = grid.faces_between(mesh.pipes == group, mesh.pipes == NONE)
+        if len(faces) and len(pipes.centres):
+            own = pipes.centres[KDTree(pipes.centres).query(faces.middles)[1]]
+            radii = np.linalg.norm(grid.points[faces.nodes] - own[:, None], axis=2)
+            is_chord = (np.abs(2 * radii / pipes.diameter - 1) < _ON_RIM).all(axis=1)
+            centres[faces.edges[is_chord]] = own[is_chord]
+    return centres

@@ -1,0 +1,1 @@
+"""The conditions for excavation, measured on the fields round each opening."""
