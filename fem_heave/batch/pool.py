@@ -70,7 +70,7 @@ class Pool:
             key, found = self._look_up(overrides)
             if isinstance(found, Task):
                 waiting[key] = found
-            elif key not in results:
+            else:
                 results[key] = found
                 self.resumed += isinstance(found, SolvedRun)
             keys.append(key)

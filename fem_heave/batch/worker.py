@@ -10,6 +10,7 @@ import numpy as np
 from fem_heave.analysis.course import HeatCache
 from fem_heave.analysis.in_memory import solve
 from fem_heave.analysis.meshing import build_mesh
+from fem_heave.analysis.stress_at_rest import check_clay
 from fem_heave.batch.installation import installation
 from fem_heave.batch.result import Columns, FailedRun, RunResult, SolvedRun, stacked
 from fem_heave.batch.task import KeyedTasks, Task
@@ -57,8 +58,9 @@ def run_task(task: Task) -> RunResult:
 
 
 def _solve(task: Task, case: Case) -> SolvedRun:
-    if task.mesh:
-        check_stages(case, stages(case, task.mesh))  # it was made for another case
+    if task.mesh:  # it was made, and checked, for another case
+        check_stages(case, stages(case, task.mesh))
+        check_clay(case, task.mesh)
     mesh = task.mesh or build_mesh(case)
     steps_by_place: dict[tuple[str, str], list[Columns]] = defaultdict(list)
 

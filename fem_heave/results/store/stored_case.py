@@ -1,8 +1,6 @@
 """The case as it was run, with copies of its files, so that the results folder stands alone."""
 
 import copy
-import hashlib
-import json
 import os
 from collections.abc import Iterator
 from pathlib import Path
@@ -72,20 +70,3 @@ def store_case(folder: Folder, case: Case) -> None:
         CASE_FILE,
         case.text if case.text is not None and tables == case.tables else tomli_w.dumps(tables),
     )
-
-
-def fingerprints(case: Case) -> dict[str, str]:
-    """For each table, a digest of all in it that decides the solution, the duration apart."""
-    tables = _solved_part(case)
-    del tables["analysis"]["duration"]
-    tables.pop("title", None)
-    for table, key in file_keys(tables):
-        table[key] = hashlib.sha256(
-            read_bytes(_path(case, table[key]), MESH_FILE_BYTES)
-        ).hexdigest()
-    # Materials are numbered in the order given.
-    tables["materials"] = list(tables["materials"].items())
-    return {
-        name: hashlib.sha256(json.dumps(table, sort_keys=True, default=str).encode()).hexdigest()
-        for name, table in tables.items()
-    }
