@@ -4,8 +4,9 @@ It uses no pyplot, so it needs no display and leaves a caller's settings alone.
 """
 
 import io
+import re
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
@@ -34,6 +35,8 @@ _SIGNATURE = "Drawn by fem-heave"
 _SIGNATURE_KEYS = {".png": "Software", ".svg": "Creator", ".pdf": "Creator"}
 # Over a wider range than this, labels at 1, 2 and 5 would run into one another.
 _DECADES_ONLY_FROM = 200
+# The labels that matplotlib gives to artists that were given none.
+_AUTOMATIC_LABEL = re.compile(r"|_nolegend_|_(child|container|line)\d+")
 
 
 @cache
@@ -51,7 +54,11 @@ def _fonts() -> list[str]:
 
 @contextmanager
 def style() -> Iterator[None]:
-    """Make and save figures inside this. A `$` stays a `$`, and Japanese finds a font."""
+    """Make and save figures inside this. A `$` stays a `$`, and Japanese finds a font.
+
+    Two things escape it: wrap text with `textwrap`, never with `wrap=True`, and make legends with
+    `literal_legend`.
+    """
     import matplotlib.style
     from matplotlib.rcsetup import cycler
 
@@ -81,6 +88,19 @@ def plain_log_ticks(axis: Any) -> None:
     axis.set_major_locator(LogLocator(subs=multiples))
     axis.set_major_formatter(StrMethodFormatter("{x:g}"))
     axis.set_minor_formatter(NullFormatter())
+
+
+def literal_legend(owner: Any, samples: Sequence[Any], labels: Sequence[str], **style: Any) -> None:
+    """A legend of axes or of a figure. matplotlib would leave out a name that starts with `_`."""
+    legend = owner.legend(samples, [" "] * len(labels), **style)
+    for text, label in zip(legend.get_texts(), labels, strict=True):
+        text.set_text(label)
+
+
+def _labelled_artists(axes: Any) -> list[Any]:
+    drawn = {*axes.lines, *axes.patches, *axes.collections}
+    artists = [*(each for each in axes.get_children() if each in drawn), *axes.containers]
+    return [each for each in artists if not _AUTOMATIC_LABEL.fullmatch(each.get_label() or "")]
 
 
 def check_picture(path: Path, option: str) -> None:
@@ -126,6 +146,6 @@ def plot_file(path: str | Path, title: str, panels: int = 1) -> Iterator[list[An
         axes = list(figure.subplots(1, panels, squeeze=False)[0])
         yield axes
         for each in axes:
-            if each.get_legend_handles_labels()[0]:
-                each.legend(fontsize=8)
+            if named := _labelled_artists(each):
+                literal_legend(each, named, [artist.get_label() for artist in named], fontsize=8)
         save_picture(figure, Path(path), "--plot")

@@ -21,7 +21,7 @@ from matplotlib.patches import Patch
 
 from fem_heave.arrays import Array
 from fem_heave.drawing import COLOURS as COLOURS
-from fem_heave.drawing import plain_log_ticks
+from fem_heave.drawing import literal_legend, plain_log_ticks
 from fem_heave.report.blocks import Key, Picture
 from fem_heave.report.page import figure_uri
 
@@ -36,6 +36,7 @@ ROUND_OFF = 1e-9
 
 INK = "#1c2530"  # for readings
 GREY = "#8a949f"  # for what stands in the background
+_STRAY = "#e69f00"  # for readings that were set aside
 Dashes = tuple[float, ...]
 DASHED: Dashes = (5.0, 2.0)
 DOTTED: Dashes = (1.5, 1.5)
@@ -51,6 +52,8 @@ _LEVELS: dict[str, tuple[str, Dashes]] = {
 _MOST_VECTOR_DOTS = 400
 # Four labels of this length fit side by side under the widest figure.
 _LEGEND_CHARACTERS = 40
+# Of a sheet's title, with room for capitals.
+_TITLE_CHARACTERS_PER_INCH = 9
 
 
 def line_style(number: int) -> tuple[str, Dashes]:
@@ -108,6 +111,15 @@ class Chart:
         many = len(x) > _MOST_VECTOR_DOTS
         self.axes.plot(x, y, "o", color=colour, ms=2.5, mew=0, rasterized=many)
         self._note(Key(label, colour, "dot"))
+
+    def strays(self, x: Array, y: Array, label: str) -> None:
+        """Points that must not stretch the axes, and stand at the edge if beyond. Call it last."""
+        if len(x):
+            x_range, y_range = self.axes.get_xlim(), self.axes.get_ylim()
+            self.axes.set(xlim=x_range, ylim=y_range)
+            within = x.clip(min(x_range), max(x_range)), y.clip(min(y_range), max(y_range))
+            self.axes.plot(*within, "o", color=_STRAY, ms=5, mew=0, clip_on=False)
+            self._note(Key(label, _STRAY, "dot"))
 
     def band(
         self,
@@ -201,7 +213,8 @@ class ChartSheet:
         # Inches. The legend needs the width of two charts.
         size = 3.7 * max(self._across, 2), 2.7 * self._down + 0.9
         self._figure = Figure(figsize=size)
-        self._figure.suptitle(title, wrap=True)
+        # matplotlib's own `wrap` reads the text between two `$` as a formula, whatever the style.
+        self._figure.suptitle(_wrapped(title, int(size[0] * _TITLE_CHARACTERS_PER_INCH)))
         self._charts: list[Chart] = []
 
     def add(self, title: str, x_label: str, y_label: str) -> Chart:
@@ -222,7 +235,7 @@ def add_legend(figure: Any, keys: Sequence[Key]) -> None:
     """Below a figure that has no page to set its legend in."""
     labels = [textwrap.fill(key.label, _LEGEND_CHARACTERS) for key in keys]
     samples = [_sample_of(key) for key in keys]
-    figure.legend(samples, labels, loc="outside lower center", ncols=4, frameon=False)
+    literal_legend(figure, samples, labels, loc="outside lower center", ncols=4, frameon=False)
 
 
 def _sample_of(key: Key) -> Artist:
@@ -234,8 +247,8 @@ def _sample_of(key: Key) -> Artist:
 
 
 def _wrapped(text: str, width: int) -> str:
-    """On three lines at most. A long key of the case breaks after a dot."""
-    after_dot = r"(?<=[^\W\d]\.)"
-    spaced = re.sub(after_dot + r"(?=\w)", " ", text)
-    lines = textwrap.wrap(spaced, width, max_lines=3, placeholder="…")
-    return "\n".join(re.sub(after_dot + " ", "", line) for line in lines)
+    """Each of its lines on three at most. A long key of the case breaks after a dot."""
+    # A vertical tab is a place to break, and no space of the user's is lost in taking it out again.
+    breakable = re.sub(r"(?<=[^\W\d]\.)(?=\w)", "\v", text.expandtabs(1))
+    wrapper = textwrap.TextWrapper(width, max_lines=3, placeholder="…", replace_whitespace=False)
+    return "\n".join(map(wrapper.fill, breakable.split("\n"))).replace("\v", "")
