@@ -19,6 +19,8 @@ _TELLING_SHARE = 0.2
 _RIGID_SHARE = 0.1
 # Limits on a size, whatever its sign. The columns that read them start with their names.
 _EITHER_WAY = ("force", "tilt", "deflection", "total_thrust", "total_moment")
+# A sensor's own levels on these, if they lead away from zero, are on a size too.
+_TWO_SIDED = (*_EITHER_WAY, "thrust", "moment")
 # m. A probe on a slope is typed to the centimetre, and one on a footing stands a little above it.
 _ON_EDGE = 0.05
 # For each side: the displacement across it, its outward sign, and its place in the mesh's bounds.
@@ -44,8 +46,10 @@ def levels_of(instrument: Instrument, case: Case, summary: Summary, course: Cour
     """Limits count from day 0, so what the model had reached at the baseline comes off them."""
     if own := instrument.given.own_levels(instrument.measure):
         rising = 1 if own[-1] > own[0] else -1
-        # An inclinometer may lean either way.
-        ways = (1, -1) if instrument.depths is not None and rising * own[0] > 0 else (1,)
+        # An inclinometer may lean either way, and a member may bend or turn either way.
+        column = instrument.target.quantity.column
+        is_two_sided = instrument.depths is not None or column.startswith(_TWO_SIDED)
+        ways = (1, -1) if is_two_sided and rising * own[0] > 0 else (1,)
         return [
             Level(name, way * value, way * rising, "own")
             for way in ways

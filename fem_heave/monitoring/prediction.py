@@ -1,6 +1,6 @@
 """What a run predicts for an instrument."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Protocol
 
 import numpy as np
@@ -8,6 +8,7 @@ import numpy as np
 from fem_heave.arrays import Array, Index
 from fem_heave.errors import InputError
 from fem_heave.monitoring.readings import Instrument
+from fem_heave.results.figures import is_of_either_sign
 
 # Results are written to ten digits, and a reading this close to an output is at it.
 _SAME_TIME = 1e-8
@@ -30,6 +31,9 @@ class Course:
     values: Array
     depths: Array | None
     zero: Array  # the model at the baseline, already taken off `values`
+    # It is the value furthest from zero along a structure. Its size changes smoothly, but its sign
+    # jumps when another place takes over, and it does not pass through zero on the way.
+    changes_sides: bool = False
 
     @property
     def offset(self) -> float:
@@ -57,14 +61,24 @@ class Course:
     def at(self, days: Array, depths: Array | None = None) -> Array:
         """Linear in time. NaN outside the run, and where the model has nothing."""
         (before, after, share), columns = self.between(days), self.columns(days, depths)
-        mixed = (1 - share) * self.values[before, columns] + share * self.values[after, columns]
+        ends = self.values[before, columns], self.values[after, columns]
+        mixed = self._mixed(*ends, share, self.zero[columns])
         return np.where(self.covers(days), mixed, np.nan)
 
     def on(self, days: Array) -> "Course":
         """The same at other days, within the run."""
         before, after, share = self.between(days)
-        mixed = (1 - share[:, None]) * self.values[before] + share[:, None] * self.values[after]
-        return Course(days, mixed, self.depths, self.zero)
+        mixed = self._mixed(self.values[before], self.values[after], share[:, None], self.zero)
+        return replace(self, days=days, values=mixed)
+
+    def _mixed(self, earlier: Array, later: Array, share: Array, zero: Array) -> Array:
+        if not self.changes_sides:
+            return np.asarray((1 - share) * earlier + share * later)
+        size = (1 - share) * np.abs(earlier + zero) + share * np.abs(later + zero)
+        nearer = np.where(share < 0.5, earlier, later) + zero
+        # A structure that has not yet moved is on neither side.
+        side = np.where(nearer == 0, earlier + later + 2 * zero, nearer)
+        return np.asarray(np.copysign(size, side) - zero)
 
     def interpolation_error(self, days: Array, depths: Array | None = None) -> Array:
         """½ f″ (t − t0)(t1 − t), with f″ from the rows around. Infinite if there are too few to tell."""
@@ -93,7 +107,8 @@ def predict(instrument: Instrument, record: Record) -> Course:
         values = target.quantity.scale * record.history[target.column][:, None]
     else:
         raise _no_result(instrument)
-    whole = Course(days, values, depths, np.zeros(values.shape[1]))
+    changes_sides = is_of_either_sign(target.quantity.column)
+    whole = Course(days, values, depths, np.zeros(values.shape[1]), changes_sides)
     if instrument.baseline_day is None and not instrument.zeroed:
         return whole
     # Nothing moves in the model before day 0, but struts and linings may bear a load then.
@@ -103,7 +118,7 @@ def predict(instrument: Instrument, record: Record) -> Course:
         zero = np.nan_to_num(zero) * target.quantity.is_total
     if target.table in ("structures", "struts") and not np.isfinite(values[days <= baseline]).any():
         zero = whole.zero  # not yet built; it will start unstressed and unmoved
-    return Course(days, values - zero, depths, zero)
+    return replace(whole, values=values - zero, zero=zero)
 
 
 def _no_result(instrument: Instrument) -> InputError:

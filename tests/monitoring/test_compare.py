@@ -214,3 +214,16 @@ def test_command(results, monitored):
     )
     assert "second level on day 12" in CliRunner().invoke(app, command).stdout
     assert "--case" in str(CliRunner().invoke(app, command[:2]).exception)
+
+
+def test_own_levels_on_a_tilt_count_either_way(compared):
+    levels = ["1 mm/m", "2 mm/m", "3 mm/m"]
+    readings = table("mm/m", [1, 2, 3], [1.5, -0.5, -3.5])
+    sensor, _ = compared(readings, {"target": "wall.tilt", "levels": levels})
+    assert sensor.reached.tolist() == [1, 0, 3]
+
+
+def test_a_strut_that_the_run_lacked_makes_it_out_of_date(site, compared):
+    strut = {"name": "prop", "at": [3.5, -2], "direction": [1, 0], "spacing": 2}
+    site["struts"] = [strut | {"stiffness": "100 MN/m"}]
+    assert "changed" in compared(table("", [1, 2], [5, 5]), "far.temperature")[1]
