@@ -1,6 +1,7 @@
 """Recovers known constants from noisy readings, made with a finer mesh and steps than the fit's.
 
 python benchmarks/calibration.py
+python benchmarks/calibration.py --spikes           # with a wild reading in three of the sensors
 python benchmarks/calibration.py --write-example    # renews the readings of cases/monitoring.toml
 """
 
@@ -33,6 +34,8 @@ SENSORS = {
     "P1 (kPa)": ("far.excess_pore_pressure_kPa", 1, 14.7, 0.3),
 }
 INCLINOMETER_NOISE = 0.3  # mm
+# By sensor and day, in the sensor's unit: a loose wire, and two slips in a level book.
+SPIKES = {("T1 (°C)", 20): 10.0, ("H1 (mm)", 24): 30.0, ("S2 (mm)", 12): -20.0}
 LAST_DAY, SURVEY_EVERY = 30, 6
 FINER, TOLERANCE = 3, 0.10
 NOTE = "# SYNTHETIC readings: a run with known constants, and noise. "
@@ -46,13 +49,14 @@ def true_run(folder: Path) -> Results:
     return run(load_case(EXAMPLE, overrides), folder, report=False)
 
 
-def write_readings(truth: Results, folder: Path, seed: int) -> None:
+def write_readings(truth: Results, folder: Path, seed: int, spiked: bool = False) -> None:
     noise, start = np.random.default_rng(seed), load_case(EXAMPLE).analysis.start
     history, lines = truth.history, [",".join(["date", *SENSORS])]
     for day in range(LAST_DAY + 1):
         cells = [f"{start + timedelta(day):%Y-%m-%d}"]
-        for column, sign, before, scatter in SENSORS.values():
+        for name, (column, sign, before, scatter) in SENSORS.items():
             true = before + sign * np.interp(day, history["time_d"], history[column])
+            true += spiked * SPIKES.get((name, day), 0.0)
             cells.append(f"{true + noise.normal(0, scatter):.2f}")
         lines.append(",".join(cells))
     write_lines(folder / "monitoring-readings.csv", lines)
@@ -72,8 +76,8 @@ def write_lines(path: Path, lines: list[str]) -> None:
     path.write_text(NOTE + "\n".join(lines) + "\n", encoding="utf-8")
 
 
-def recover(truth: Results, folder: Path, seed: int) -> bool:
-    write_readings(truth, folder, seed)
+def recover(truth: Results, folder: Path, seed: int, spiked: bool) -> bool:
+    write_readings(truth, folder, seed, spiked)
     case = load_case(shutil.copy(EXAMPLE, folder))
     found = calibrate(case, choose_parameters(case, list(TRUTH)))
     fine, coarse = truth.summary["mesh"]["elements"], found.summary.mesh.elements
@@ -92,6 +96,8 @@ def recover(truth: Results, folder: Path, seed: int) -> bool:
     true = truth.history[heave.name][-1]
     forecast = f"{best:.1f} ({low:.1f} to {high:.1f})"
     print(f"  final heave, mm: true {true:.1f}, before {before:.1f}, forecast {forecast}")
+    aside = [f"{each.name} on day {one.day:g}" for each in found.sensors for one in each.outliers]
+    print(f"  set aside: {', '.join(aside) or 'none'}")
     return max(map(abs, errors)) <= TOLERANCE
 
 
@@ -99,6 +105,7 @@ def main() -> None:
     as_written = argparse.RawDescriptionHelpFormatter
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=as_written)
     parser.add_argument("--seeds", type=int, default=1, help="how many draws of the noise to fit")
+    parser.add_argument("--spikes", action="store_true")
     parser.add_argument("--write-example", action="store_true")
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as scratch:
@@ -106,7 +113,8 @@ def main() -> None:
         if options.write_example:
             write_readings(truth, EXAMPLE.parent, seed=0)
         else:
-            passed = [recover(truth, Path(scratch), seed) for seed in range(options.seeds)]
+            seeds = range(options.seeds)
+            passed = [recover(truth, Path(scratch), seed, options.spikes) for seed in seeds]
             sys.exit(not all(passed))
 
 

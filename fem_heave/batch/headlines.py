@@ -3,8 +3,9 @@
 from collections.abc import Iterator
 from typing import Literal
 
-from fem_heave.case.length import finite
+from fem_heave.case.length import endless, finite
 from fem_heave.results.assess.notable import notable_quantities
+from fem_heave.results.figures import is_of_either_sign
 from fem_heave.results.summary import Summary
 
 Side = Literal["max", "min"]
@@ -23,6 +24,13 @@ _TWO_SIDED = {
 _NOTABLE_FALL = 0.1
 # In kPa or mm. A column that should be zero wanders by less than this.
 _ROUND_OFF = 1e-3
+# These pass through zero, and are as bad on one side of it as on the other.
+_LIMITED_IN_SIZE = (".force_kN", ".tilt")
+
+
+def counts_either_way(column: str) -> bool:
+    """Whether its worst value is that furthest from zero, on a side that may differ between runs."""
+    return is_of_either_sign(column) or endless(column).endswith(_LIMITED_IN_SIZE)
 
 
 def headlines(summary: Summary) -> Iterator[tuple[str, Side]]:

@@ -11,12 +11,14 @@ from fem_heave.batch.cache import RunCache
 from fem_heave.batch.pool import Pool
 from fem_heave.batch.result import FailedRun, SolvedRun
 from fem_heave.calibration import cautions
-from fem_heave.calibration.band import Ensemble, axis_ends
+from fem_heave.calibration.band import AxisEnd, Ensemble, axis_ends
 from fem_heave.calibration.covariance import Covariance, confounded, covariance_of_fit
-from fem_heave.calibration.forecast import forecast_results, forecast_sensor
+from fem_heave.calibration.days import conclusive, forecast_days
+from fem_heave.calibration.forecast import forecast_sensor
 from fem_heave.calibration.misfit import Misfit
 from fem_heave.calibration.outcome import Calibration, FittedParameter
 from fem_heave.calibration.parameters import Parameter
+from fem_heave.calibration.peaks import forecast_results
 from fem_heave.calibration.search import search
 from fem_heave.calibration.trials import TrialRuns
 from fem_heave.case import Case
@@ -66,10 +68,15 @@ def calibrate(
         )
         best = trials.solved_at(fit.position)
         ensemble = Ensemble(before, best, _runs_on_axes(case, trials, fit.position, covariance))
+        days = forecast_days(ensemble, lambda steps: trials.at([fit.position + s for s in steps]))
 
     fitted = list(_fitted(trials, fit.position, covariance))
     groups = [[parameters[number].key for number in group] for group in confounded(slopes)]
-    sensors = [forecast_sensor(case, each, ensemble, until) for each in instruments]
+    set_aside = fit.misfit.set_aside
+    sensors = [
+        forecast_sensor(case, each, set_aside[each.name], ensemble, until) for each in instruments
+    ]
+    kept = [each.only(~set_aside[each.name]) if len(each.days) else each for each in named]
     results = forecast_results(ensemble)
     return Calibration(
         fitted=fitted,
@@ -82,12 +89,16 @@ def calibrate(
         runs=len(trials),
         sensors=sensors,
         results=results,
+        days=days,
         summary=best.summary,
         warnings=[
+            *(each.conclusion for each in conclusive(days) if each.is_doubtful),
             *cautions.about_search(trials, fit.converged),
             *cautions.about_parameters(fitted, groups),
             *cautions.about_forecasts(sensors, results),
-            *cautions.about_readings(case, named, best),
+            *cautions.about_outliers(sensors),
+            *cautions.about_baselines(sensors),
+            *cautions.about_readings(case, kept, best),
             *(notice.message for notice in best.summary.warnings),
         ],
         skipped=skipped,
@@ -120,10 +131,13 @@ def _offsets(instrument: Instrument, run: SolvedRun) -> Iterator[str]:
 
 def _runs_on_axes(
     case: Case, trials: TrialRuns, position: Array, covariance: Covariance
-) -> list[list[SolvedRun]]:
-    runs = trials.at(axis_ends(position, covariance))
-    pairs = zip(runs[::2], runs[1::2], strict=True)
-    axes = [[run for run in pair if isinstance(run, SolvedRun)] for pair in pairs]
+) -> list[list[AxisEnd]]:
+    places = axis_ends(position, covariance)
+    runs = trials.at(places)
+    axes: list[list[AxisEnd]] = [[] for _ in position]
+    for number, (place, run) in enumerate(zip(places, runs, strict=True)):
+        if isinstance(run, SolvedRun):
+            axes[number // 2].append(AxisEnd(place - position, run))
     if not all(axes):
         reason = next(run.reason for run in runs if isinstance(run, FailedRun))
         raise SolverError(

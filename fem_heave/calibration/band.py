@@ -40,10 +40,24 @@ class Band:
 
 
 @dataclass(frozen=True)
+class AxisEnd:
+    step: Array  # from the best fit, in the parameters' positions
+    run: SolvedRun
+
+
+@dataclass(frozen=True)
 class Ensemble:
     before: SolvedRun
     best: SolvedRun
-    axes: list[list[SolvedRun]]  # for each axis, the runs at its ends that did not fail
+    axes: list[list[AxisEnd]]  # for each axis, those of its ends whose runs did not fail
+
+    @property
+    def band_runs(self) -> list[SolvedRun]:
+        return [self.best, *(end.run for ends in self.axes for end in ends)]
+
+    @property
+    def runs(self) -> list[SolvedRun]:
+        return [*self.band_runs, self.before]
 
     def band(self, course_of: Callable[[SolvedRun], Course], scatter: float = 0.0) -> Band:
         """At every step of every run, so that no peak is lost between two rows.
@@ -52,7 +66,7 @@ class Ensemble:
         deviation of a sensor about the model.
         """
         before, best = course_of(self.before), course_of(self.best)
-        axes = [[course_of(run) for run in ends] for ends in self.axes]
+        axes = [[course_of(end.run) for end in ends] for ends in self.axes]
         every_course = [before, best, *(end for ends in axes for end in ends)]
         days = reduce(np.union1d, (course.days for course in every_course))
         before, best = before.on(days), best.on(days)

@@ -5,8 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from fem_heave.batch.result import SolvedRun
-from fem_heave.calibration.forecast import ResultForecast, SensorForecast
+from fem_heave.calibration.forecast import Outlier, SensorForecast
+from fem_heave.calibration.misfit import is_baseline_a_spike
 from fem_heave.calibration.outcome import FittedParameter
+from fem_heave.calibration.peaks import ResultForecast
 from fem_heave.calibration.trials import TrialRuns
 from fem_heave.case import Case
 from fem_heave.monitoring.notices import (
@@ -24,6 +26,8 @@ _LEAST_WITHIN_BAND = 0.7
 # A mean miss is notable above this share of the greatest change that sensors of its kind have read,
 # and is no scatter above this share of the RMSE. One that grows evenly from zero has 0.87.
 _NOTABLE_BIAS, _ONE_SIDED = 0.1, 0.7
+# A line or two on the console. calibration.json lists them all.
+_MOST_OUTLIERS_NAMED = 5
 
 
 def about_search(trials: TrialRuns, converged: bool) -> Iterator[str]:
@@ -84,6 +88,44 @@ def _about_bias(sensor: SensorForecast, sensors: list[SensorForecast]) -> Iterat
             f"{side} its readings on average. The forecast is likely to be out too, by more than "
             "its band. Fit a constant that this sensor feels, or check the sensor."
         )
+
+
+def about_outliers(sensors: list[SensorForecast]) -> Iterator[str]:
+    for sensor in sensors:
+        if not (outliers := sensor.outliers):
+            continue
+        named = [_in_words(each, sensor.unit) for each in outliers[-_MOST_OUTLIERS_NAMED:]]
+        which = "1 reading was set aside as an outlier"
+        if len(outliers) > 1:
+            which = f"{len(outliers)} readings were set aside as outliers"
+        if len(named) < len(outliers):
+            which += ". calibration.json lists them, and the last are"
+        message = f"{sensor.name}: {which}: {'; '.join(named)}."
+        if any(each.is_latest for each in outliers):
+            message += (
+                " The latest reading stands alone, but may be the start of a real change, which "
+                "this forecast would not include. Read the sensor again, and calibrate again."
+            )
+        yield message
+
+
+def about_baselines(sensors: list[SensorForecast]) -> Iterator[str]:
+    """It cannot be set aside: to the readings, it is the same as a real jump just after it."""
+    for sensor in sensors:
+        if is_baseline_a_spike(sensor.fitted_readings, sensor.band.best):
+            yield (
+                f"{sensor.name}: the reading at its baseline stands apart from those that follow, "
+                "and they all count from it. If it is faulty, so is the fit: move baseline to a "
+                "sound reading, and calibrate again."
+            )
+
+
+def _in_words(outlier: Outlier, unit: str) -> str:
+    depth = "" if outlier.depth is None else f" at a depth of {outlier.depth:g} m"
+    return (
+        f"{number(outlier.reading, 4)} {unit} on day {number(outlier.day, 4)}{depth}, "
+        f"where the model gives {number(outlier.prediction)}"
+    )
 
 
 def about_readings(case: Case, instruments: list[Instrument], best: SolvedRun) -> Iterator[str]:

@@ -8,11 +8,14 @@ from typing import Any
 import numpy as np
 
 from fem_heave.analysis.outputs import output_times
+from fem_heave.batch.milestones import NEVER
 from fem_heave.batch.output_folder import OutputFolder
 from fem_heave.batch.spreadsheet import Cell, as_csv
 from fem_heave.calibration.band import Band
-from fem_heave.calibration.forecast import ResultForecast, SensorForecast
+from fem_heave.calibration.days import DayForecast
+from fem_heave.calibration.forecast import SensorForecast
 from fem_heave.calibration.outcome import Calibration, FittedParameter
+from fem_heave.calibration.peaks import ResultForecast
 from fem_heave.calibration.picture import draw_forecasts
 from fem_heave.calibration.updated_case import is_edited, updated_case
 from fem_heave.case import Case
@@ -27,15 +30,17 @@ from fem_heave.units import DAY
 CASE = "calibrated.toml"
 FIGURES = "calibration.json"
 TABLE = "forecast.csv"
+DAYS = "days.csv"
 PICTURE = "forecast.png"
 _HEADER = ("name", "unit", "time_d", "depth_m", "uncalibrated", "forecast", "low", "high")
+_DAYS_HEADER = ("name", "uncalibrated", "forecast", "low", "high", "planned", "planned_day_lies")
 
 
 class CalibrationFolder:
     """Nothing in it is replaced until there is a calibration to put in its place."""
 
     def __init__(self, folder: Folder, case: Case, overwrite: bool) -> None:
-        outputs = CASE, FIGURES, TABLE, PICTURE
+        outputs = CASE, FIGURES, TABLE, DAYS, PICTURE
         self._output = OutputFolder(folder, "calibration", outputs, input_files(case), overwrite)
         self._folder = folder
         self._case = case
@@ -47,6 +52,7 @@ class CalibrationFolder:
             CASE: updated_case(self._case, calibration, self._folder.path),
             FIGURES: json.dumps(as_json(calibration), indent=1, allow_nan=False) + "\n",
             TABLE: as_csv([_HEADER, *_rows(self._case, calibration)]),
+            DAYS: as_csv([_DAYS_HEADER, *map(_row_of_day, calibration.days)]),
             PICTURE: draw_forecasts(self._case.title, calibration),
         }
         self._refuse_edited_case()  # again, since the runs may have taken hours
@@ -68,6 +74,7 @@ def as_json(calibration: Calibration) -> dict[str, Any]:
         "constants": {each.parameter.key: _of_parameter(each) for each in calibration.fitted},
         "sensors": {each.name: _of_sensor(each) for each in calibration.sensors},
         "forecast": {each.name: _of_result(each) for each in calibration.results},
+        "days": {each.name: _of_day(each) for each in calibration.days},
         "verdict": calibration.summary.verdict,
         "correlation": calibration.correlation,
         "confounded": calibration.confounded,
@@ -101,11 +108,32 @@ def _of_sensor(sensor: SensorForecast) -> dict[str, Any]:
         "unit": sensor.unit,
         "fitted": sensor.fitted and asdict(sensor.fitted),
         "held_back": sensor.held_back and asdict(sensor.held_back),
+        "outliers": [asdict(each) for each in sensor.outliers],
     }
 
 
 def _of_result(result: ResultForecast) -> dict[str, Any]:
-    return {"unit": result.unit, **asdict(result.peak), "limit": result.limit}
+    limit = {"limit": result.limit, "either_sign": result.side is None}
+    return {"unit": result.unit, **asdict(result.peak), **limit}
+
+
+def _of_day(forecast: DayForecast) -> dict[str, Any]:
+    return {
+        "before": forecast.before,
+        "day": forecast.day,
+        **forecast.band.to_json(),
+        "is_cleared": forecast.is_cleared,
+        "is_cleared_throughout": forecast.is_cleared_throughout,
+    }
+
+
+def _row_of_day(forecast: DayForecast) -> list[Cell]:
+    """A day that does not come is in words, because a spreadsheet takes an empty cell for 0."""
+    band = forecast.band
+    days = forecast.before, forecast.day, band.low, band.high
+    cells: list[Cell] = [day if np.isfinite(day) else NEVER for day in days]
+    planned = "" if band.planned_day is None else band.planned_day
+    return [forecast.name, *cells, planned, band.position or ""]
 
 
 def _rows(case: Case, calibration: Calibration) -> Iterator[list[Cell]]:

@@ -3,8 +3,10 @@
 from dataclasses import dataclass
 
 from fem_heave.arrays import Array
-from fem_heave.calibration.forecast import ResultForecast, SensorForecast
+from fem_heave.calibration.days import DayForecast
+from fem_heave.calibration.forecast import SensorForecast
 from fem_heave.calibration.parameters import Parameter
+from fem_heave.calibration.peaks import ResultForecast
 from fem_heave.report.words import number
 from fem_heave.results.summary import Summary
 
@@ -43,6 +45,7 @@ class Calibration:
     runs: int
     sensors: list[SensorForecast]
     results: list[ResultForecast]
+    days: list[DayForecast]
     summary: Summary  # of the run with the fitted values
     warnings: list[str]
     skipped: list[str]  # what the reader skipped or assumed in the files

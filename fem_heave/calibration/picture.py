@@ -4,9 +4,12 @@ import numpy as np
 
 from fem_heave import drawing
 from fem_heave.arrays import Array, Mask
+from fem_heave.batch.milestones import shown_day
 from fem_heave.calibration.band import Band
-from fem_heave.calibration.forecast import ResultForecast, SensorForecast
+from fem_heave.calibration.days import DayForecast
+from fem_heave.calibration.forecast import SensorForecast
 from fem_heave.calibration.outcome import Calibration
+from fem_heave.calibration.peaks import ResultForecast
 from fem_heave.report.charts import COLOURS, DASHED, DOTTED, GREY, INK, Chart, ChartSheet
 from fem_heave.report.words import number
 
@@ -15,18 +18,27 @@ _MOST_CHARTS = 36
 _BAND = "95% band"
 _BEFORE = "Before calibration"
 _AFTER = "Calibrated"
+_SET_ASIDE = "Outliers (at the edge if beyond it)"
+# Of the analysis. A day that does not come is drawn this far beyond its end.
+_BEYOND_END = 0.12
 
 
 def draw_forecasts(title: str, calibration: Calibration) -> bytes:
-    """A PNG with a chart for each headline result and each sensor."""
-    forecasts: list[ResultForecast | SensorForecast] = [*calibration.results, *calibration.sensors]
+    """A PNG with a chart for each day, each headline result and each sensor."""
+    forecasts: list[DayForecast | ResultForecast | SensorForecast] = [
+        *calibration.days,
+        *calibration.results,
+        *calibration.sensors,
+    ]
     shown = forecasts[:_MOST_CHARTS]
     if len(shown) < len(forecasts):
         title += f" (the first {len(shown)} of {len(forecasts)}; forecast.csv has them all)"
     with drawing.style():
         sheet = ChartSheet(title, len(shown))
         for forecast in shown:
-            if isinstance(forecast, ResultForecast):
+            if isinstance(forecast, DayForecast):
+                _draw_day(sheet, forecast, calibration.summary.duration_d)
+            elif isinstance(forecast, ResultForecast):
                 _draw_result(sheet, forecast, calibration.last_day)
             elif forecast.instrument.depths is None:
                 _draw_sensor(sheet, forecast, calibration.last_day)
@@ -35,11 +47,40 @@ def draw_forecasts(title: str, calibration: Calibration) -> bytes:
         return sheet.png()
 
 
+def _draw_day(sheet: ChartSheet, forecast: DayForecast, duration: float) -> None:
+    """One row before calibration, and one after it with the band."""
+    band, beyond = forecast.band, (1 + _BEYOND_END) * duration
+    chart = sheet.add(f"{forecast.milestone.title}\nBand: {band.in_words}", "Day", "")
+    # An open-ended band runs off the chart.
+    low, high = np.full(2, min(band.low, beyond)), np.full(2, min(band.high, 2 * beyond))
+    chart.band(np.array([-0.2, 0.2]), low, high, _BAND, upright=True)
+    days = [forecast.before, forecast.day, band.low, band.high, band.planned_day or forecast.day]
+    first, last = min(*days, duration), min(max(days), beyond)
+    for row, day, colour in ((1, forecast.before, GREY), (0, forecast.day, COLOURS[0])):
+        place = min(day, beyond)
+        chart.axes.plot(place, row, "o" if np.isfinite(day) else ">", color=colour)
+        chart.tag(place, row + 0.2, shown_day(day), leftwards=place > (first + last) / 2)
+    if band.planned_day is not None:
+        chart.level(band.planned_day, "second_level", "Planned digging", upright=True)
+    if last > duration:
+        chart.rule(duration, "End of the analysis", GREY, (), upright=True)
+    margin = _BEYOND_END * max(last - first, _BEYOND_END * last) or duration
+    chart.axes.set(xlim=(max(first - margin, 0), last + margin), ylim=(-0.6, 1.6))
+    chart.axes.set_yticks([0, 1], ["After", "Before"])
+
+
 def _draw_result(sheet: ChartSheet, result: ResultForecast, last_day: float) -> None:
-    chart = sheet.add(result.name, "Day", result.unit)
-    _draw_through_time(chart, result.band, last_day)
-    if result.limit is not None:
-        chart.level(result.limit, "limit", "Limit")
+    """A column whose sign jumps is drawn by its size, as in a run's report."""
+    chart = sheet.add(result.name + (", in size" if result.sizes else ""), "Day", result.unit)
+    _draw_through_time(chart, result.sizes or result.band, last_day)
+    if result.allowed is None:
+        return
+    limits = {result.allowed}
+    if result.side is None and not result.sizes:
+        peak = result.peak
+        limits = {np.copysign(result.allowed, each) for each in (peak.before, peak.low, peak.high)}
+    for limit in sorted(limits):
+        chart.level(limit, "limit", "Limit")
 
 
 def _draw_sensor(sheet: ChartSheet, sensor: SensorForecast, last_day: float) -> None:
@@ -51,6 +92,8 @@ def _draw_sensor(sheet: ChartSheet, sensor: SensorForecast, last_day: float) -> 
     _draw_through_time(chart, sensor.band, last_day)
     readings = instrument.only(sensor.band.best.covers(instrument.days))
     _draw_readings(chart, readings.days, readings.values, sensor.was_fitted(readings))
+    aside = np.array([(each.day, each.reading) for each in sensor.outliers]).reshape(-1, 2)
+    chart.strays(aside[:, 0], aside[:, 1], _SET_ASIDE)
 
 
 def _draw_through_time(chart: Chart, band: Band, last_day: float) -> None:
@@ -82,6 +125,10 @@ def _draw_inclinometer(sheet: ChartSheet, sensor: SensorForecast) -> None:
         chart.tag(best[row, 0], course.depths[0], f"day {number(days[row])}", leftwards=is_left)
     _draw_readings(chart, survey.values, survey.depths, sensor.was_fitted(survey))
     chart.axes.margins(x=0.15, y=0.1)  # room for the tags
+    aside = np.array(
+        [(each.reading, each.depth) for each in sensor.outliers if each.day == latest_day]
+    ).reshape(-1, 2)
+    chart.strays(aside[:, 0], aside[:, 1], _SET_ASIDE)
     chart.axes.invert_yaxis()
 
 

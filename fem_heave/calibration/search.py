@@ -52,7 +52,7 @@ def search(trials: TrialRuns, misfit_of: Callable[[SolvedRun], Misfit]) -> BestF
     problem = _LeastSquares(trials, misfit_of(trials.solved_at(position)))
     converged = False
     for number in range(_MOST_ROUNDS):
-        # Which piezometers have frozen depends on the parameters.
+        # Which piezometers have frozen, and which readings stand out, depends on the parameters.
         misfit = misfit_of(trials.solved_at(position))
         if len(misfit) > len(position) and not misfit.has_same_entries(problem.misfit):
             problem = _LeastSquares(trials, misfit)

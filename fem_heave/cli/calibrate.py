@@ -70,7 +70,7 @@ def calibrate(
     else:
         for paragraph in _paragraphs(found):
             typer.echo(paragraph + "\n")
-        beside = f"{files.PICTURE} and {files.TABLE}"
+        beside = f"{files.PICTURE}, {files.TABLE} and {files.DAYS}"
         typer.echo(f"The updated case is {path / files.CASE}. Beside it: {beside}.")
     for warning in found.warnings:
         warn(warning)
@@ -92,6 +92,7 @@ def _last_day(case: "Case", until: str | None) -> float:
 
 
 def _paragraphs(found: "Calibration") -> Iterator[str]:
+    from fem_heave.calibration.days import conclusive
     from fem_heave.calibration.outcome import DIGITS
     from fem_heave.report.words import number
 
@@ -104,6 +105,10 @@ def _paragraphs(found: "Calibration") -> Iterator[str]:
     yield aligned(list(_sensor_rows(found)))
     if found.results:
         yield aligned(list(_result_rows(found)))
+    if found.days:
+        yield aligned(list(_day_rows(found)))
+    # Those that are in doubt follow as warnings.
+    yield from (each.conclusion for each in conclusive(found.days) if not each.is_doubtful)
     yield "Intervals and bands take the model, its mesh and the other constants as right."
     if found.skipped:
         yield "\n  ".join(["Skipped or assumed:", *found.skipped])
@@ -146,5 +151,18 @@ def _result_rows(found: "Calibration") -> Iterator[list[str]]:
         peak = each.peak
         values = [number(value) for value in (peak.before, peak.peak, peak.day)]
         band = f"{number(peak.low)} to {number(peak.high)}"
-        limit = "" if each.limit is None else number(each.limit)
+        limit = "" if each.allowed is None else "±" * (each.side is None) + number(each.allowed)
         yield [each.name, each.unit, *values, band, limit]
+
+
+def _day_rows(found: "Calibration") -> Iterator[list[str]]:
+    from fem_heave.batch.milestones import shown_day
+    from fem_heave.report.words import number
+
+    yield ["Day", "Was", "Forecast", "95% band", "Planned"]
+    for each in found.days:
+        band, planned = each.band, ""
+        if band.position:
+            planned = f"{number(band.planned_day, 6)}, {band.position.replace('_', ' the ')}"
+        days = shown_day(each.before), shown_day(each.day)
+        yield [each.milestone.title, *days, band.in_words, planned]

@@ -10,6 +10,7 @@ from scipy.special import erf
 from typer.testing import CliRunner
 
 from fem_heave import InputError, load_case
+from fem_heave.analysis.in_memory import solve
 from fem_heave.batch import worker
 from fem_heave.batch.result import FailedRun
 from fem_heave.calibration.back_analysis import calibrate
@@ -121,11 +122,11 @@ def test_stops_at_a_bound_and_says_so(column):
 
 
 def test_survives_failed_runs(column, monkeypatch):
-    solve, tasks = worker.run_task, []
+    run_task, tasks = worker.run_task, []
 
     def failing(task):
         tasks.append(task)
-        return FailedRun("It diverged.") if len(tasks) in (2, 4) else solve(task)
+        return FailedRun("It diverged.") if len(tasks) in (2, 4) else run_task(task)
 
     monkeypatch.setattr(worker, "run_task", failing)
     found = fit(column, "frozen.conductivity")
@@ -195,3 +196,66 @@ def test_mistaken_fit(monitored, asked, message):
 def test_a_miss_that_the_fit_cannot_mend_is_told(column, constant, is_told):
     warnings = fit(column, f"clay.{constant}.conductivity").warnings
     assert any("lower: even once fitted" in each for each in warnings) == is_told
+
+
+def write_readings(column, rows):
+    path = column.with_name("readings.csv")
+    np.savetxt(path, rows, "%.3f", ",", header="day,upper,lower", comments="")
+
+
+def change_readings(column, days, by):
+    """Of the upper sensor."""
+    rows = np.loadtxt(column.with_name("readings.csv"), delimiter=",", skiprows=1)
+    rows[np.isin(rows[:, 0], days), 1] += by
+    write_readings(column, rows)
+
+
+def test_one_spike_is_named_and_moves_neither_the_fit_nor_its_band(column):
+    """The readings come from the model, because a band leaves out the error of the mesh."""
+    truth, days = solve(load_case(column, {KEY: f"{CONDUCTIVITY} W/(m K)"})).steps, np.arange(4, 13)
+    read = [
+        np.interp(days, truth["time_d"], truth[f"{name}.temperature_C"])
+        for name in ("upper", "lower")
+    ]
+    read += np.random.default_rng(0).normal(0, 0.1, np.shape(read))
+    write_readings(column, np.column_stack([days, *read]))
+    clean = fit(column, "frozen.conductivity")
+    change_readings(column, [8], 12)
+    spiked = fit(column, "frozen.conductivity")
+    assert [[each.day for each in sensor.outliers] for sensor in clean.sensors] == [[], []]
+    assert [[each.day for each in sensor.outliers] for sensor in spiked.sensors] == [[8], []]
+    assert any("upper: 1 reading was set aside" in each for each in spiked.warnings)
+    assert spiked.fitted[0].value == pytest.approx(clean.fitted[0].value, rel=0.005)
+    one, other = (each.results[-1].peak for each in (clean, spiked))
+    assert other.high - other.low == pytest.approx(one.high - one.low, rel=0.25)
+    for peak in (one, other):
+        assert peak.low < truth["down.wall_thickness_m"][-1] < peak.high
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("days", "set_aside"), [([10, 11, 12], []), ([12], [12])])
+def test_a_departure_is_kept_once_a_later_reading_confirms_it(column, days, set_aside):
+    change_readings(column, days, 5)
+    found = fit(column, "frozen.conductivity")
+    assert [each.day for each in found.sensors[0].outliers] == set_aside
+    assert any("start of a real change" in each for each in found.warnings) == bool(set_aside)
+
+
+@pytest.mark.slow
+def test_takes_a_tiltmeter(results, site, monitored):
+    site["materials"]["clay"]["heave"]["xi"] = 0.06
+    rows = zip(results.history["time_d"], 1e3 * results.history["wall.tilt"], strict=True)
+    readings = "day,T (mm/m)\n" + "".join(f"{day},{tilt}\n" for day, tilt in rows)
+    found = fit(monitored(readings, {"T": "wall.tilt"}), "xi")
+    assert found.readings == 10
+    assert found.fitted[0].low < 0.08 < found.fitted[0].high
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("slip", [0, 15])
+def test_a_spike_at_the_baseline_is_told(results, monitored, slip):
+    days, heave = results.history["time_d"], results.history["kerb.uy_mm"]
+    rows = zip(days, 100 + heave + slip * (days == 1), strict=True)
+    readings = "day,H (mm)\n" + "".join(f"{day},{level}\n" for day, level in rows)
+    found = fit(monitored(readings, {"H": "kerb.uy"}, baseline="1 d"), "xi")
+    assert any("H: the reading at its baseline" in each for each in found.warnings) == bool(slip)
