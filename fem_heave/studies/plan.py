@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from fem_heave.arrays import Array
+from fem_heave.batch.milestones import planned_digging
 from fem_heave.batch.result import FailedRun, RunResult, SolvedRun
 from fem_heave.report.blocks import Block, Heading, Picture, Pictures, Table
 from fem_heave.results.summary import Limit, Summary
@@ -58,16 +59,26 @@ class StudyRun:
 
     @property
     def wall_limits(self) -> dict[str, bool]:
-        """Whether each is met, as `SECTION.LIMIT`. `SECTION.wall` is the whole verdict, with closure."""
+        """Whether each is met, as `SECTION.LIMIT`. `SECTION.wall` is a wall's whole verdict.
+
+        `digging.verdict` is whether the planned digging is cleared.
+        """
         met: dict[str, bool] = {}
         for section, wall in self.summary.verdict.walls.items() if self.summary else ():
             met |= {f"{section}.{name}": limit.is_met for name, limit in wall.limits.items()}
             met[f"{section}.wall"] = wall.is_met
+        if self.summary and (digging := planned_digging(self.summary)):
+            met["digging.verdict"] = digging.is_cleared
         return met
 
 
 def values_of(figure: KeyFigure, runs: Sequence[StudyRun]) -> Array:
     return np.array([figure.of(run.summary) for run in runs])
+
+
+def changes_sides(figure: KeyFigure, values: Array) -> bool:
+    """Whether it is a peak that lies above zero in some runs, and below it in others."""
+    return figure.statistic == "peak" and bool((values < 0).any() and (values > 0).any())
 
 
 def limit_names(runs: Sequence[StudyRun]) -> list[str]:

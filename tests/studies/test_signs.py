@@ -105,3 +105,16 @@ def test_a_forecast_finds_a_peak_between_outputs(column):
     rows = csv.DictReader((out / "forecast.csv").read_text("utf-8").splitlines())
     in_table = [float(row["forecast"]) for row in rows if row["name"] == "top.heave_max_mm"]
     assert max(in_table) == pytest.approx(forecast["peak"])
+
+
+def test_a_peak_that_changes_sides_between_samples_is_judged_by_its_size(study_file, column):
+    """The top is pressed in some samples and pulled in others, and nothing heaves."""
+    keys = 'samples = 8\nset."boundaries.bottom.temperature" = 2\nfigures = ["crown.uy_mm.peak"]\n'
+    keys += 'vary = [{ key = "boundaries.top.pressure", uniform = ["-50 kPa", "50 kPa"] }]'
+    result = study_of(study_file("uncertainty", keys))
+    peaks = np.array([row["crown.uy_mm.peak"] for row in result.runs])
+    found = result.findings["percentiles"]["crown.uy_mm.peak"]
+    assert found["p5"] < 0 < found["p95"]
+    assert found["size"]["p50"] == pytest.approx(np.median(np.abs(peaks)))
+    assert found["size"]["p95"] == np.abs(peaks).max()
+    assert result.findings["influences"]["crown.uy_mm.peak"]["in_size"]

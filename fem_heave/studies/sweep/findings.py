@@ -8,7 +8,7 @@ import numpy as np
 from fem_heave.report.blocks import Picture
 from fem_heave.report.charts import MOST_LINES
 from fem_heave.studies.figures import KeyFigure, shown
-from fem_heave.studies.plan import Findings, StudyRun, values_of
+from fem_heave.studies.plan import Findings, StudyRun, changes_sides, values_of
 from fem_heave.studies.plots import figure_chart, figure_picture, histories
 from fem_heave.studies.quantities import as_written
 from fem_heave.studies.schema import Sweep
@@ -81,11 +81,14 @@ def _range_of(figure: KeyFigure, runs: list[StudyRun]) -> Iterator[str]:
     elif np.ptp(values[known]) == 0:
         parts = [shown(values[known[0]])]
     else:
-        ends = known[values[known].argmin()], known[values[known].argmax()]
+        # A peak that changes sides is ordered by its size, so that the worst run comes last.
+        in_size = changes_sides(figure, values)
+        order = np.abs(values[known]) if in_size else values[known]
+        ends = known[order.argmin()], known[order.argmax()]
         lowest, highest = (
             f"{shown(values[end])} in run {runs[end].number} ({runs[end].label})" for end in ends
         )
-        parts = [f"from {lowest} to {highest}"]
+        parts = ["in order of size, " * in_size + f"from {lowest} to {highest}"]
     if open_walls and len(known):
         parts.append(f"it {figure.never} in {open_walls} of the runs")
     if lacking:

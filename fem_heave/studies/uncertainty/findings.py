@@ -1,18 +1,29 @@
 """What the samples show: the chance of exceeding each limit, and each figure's distribution."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
 from fem_heave.arrays import Array
+from fem_heave.batch.headlines import counts_either_way
+from fem_heave.batch.milestones import milestones
 from fem_heave.case import Case
 from fem_heave.report.blocks import Picture
 from fem_heave.report.charts import Chart
 from fem_heave.report.words import number, percent
 from fem_heave.studies.figures import KeyFigure, shown
-from fem_heave.studies.plan import Findings, StudyRun, limit_names, values_of, wall_limit_names
+from fem_heave.studies.plan import (
+    Findings,
+    StudyRun,
+    changes_sides,
+    limit_names,
+    values_of,
+    wall_limit_names,
+)
 from fem_heave.studies.plots import open_wall_note
 from fem_heave.studies.schema import Uncertainty
+from fem_heave.studies.uncertainty.days import add_days, planned_day
 from fem_heave.studies.uncertainty.ranking import add_ranking
 from fem_heave.studies.uncertainty.statistics import chance_interval, percentiles
 
@@ -35,6 +46,7 @@ def conclude(
         "with it and with little else, near −1 if it falls."
     )
     findings.warnings += _about_samples(study, case, runs)
+    add_days(findings, runs)
     _add_chances(findings, runs)
     _add_percentiles(findings, runs, figures)
     add_ranking(findings, runs, figures)
@@ -92,26 +104,34 @@ def _add_percentiles(findings: Findings, runs: list[StudyRun], figures: list[Key
     for figure in figures:
         values = values_of(figure, runs)
         values = np.sort(values[~np.isnan(values)])
-        found = percentiles(values, np.array(_PERCENTILES) / 100)
-        by_name = {f"p{rank}": value for rank, value in zip(_PERCENTILES, found, strict=True)}
-        findings.numbers["percentiles"][figure.name] = by_name | {"runs": len(values)}
-        rows.append([figure.label, *map(shown, found), str(len(values))])
-        findings.conclusions.append(_sentence(figure, by_name, values, len(runs)))
-        if figure.statistic == "peak" and (values < 0).any() and (values > 0).any():
-            findings.warnings.append(
-                f"{figure.name} lies above zero in some runs and below it in others. Its worst "
-                "values are at both ends of its distribution, and its median says little."
-            )
+        found, label = _percentiles(values), figure.label
+        numbers: dict[str, Any] = found | {"runs": len(values)}
+        findings.numbers["percentiles"][figure.name] = numbers
+        rows.append([label, *map(shown, found.values()), str(len(values))])
+        # With its sign, such a figure has its worst values at both ends, and a median near zero.
+        if in_size := changes_sides(figure, values):
+            values = np.sort(np.abs(values))
+            found, label = _percentiles(values), f"{label}, in size, of either sign"
+            numbers["size"] = found
+            rows.append([label, *map(shown, found.values()), str(len(values))])
+        findings.conclusions.append(_sentence(figure, label, found, values, len(runs)))
         if np.isfinite(values).any():
-            pictures.append(_distribution(figure, values, runs))
+            pictures.append(_distribution(figure, values, runs, in_size))
     header = ["Figure", *(f"{rank}%" for rank in _PERCENTILES), "Runs"]
     findings.add_pictures("Distributions", pictures)
     findings.add_table("Percentiles", header, rows)
 
 
-def _sentence(figure: KeyFigure, found: dict[str, float], values: Array, runs: int) -> str:
+def _percentiles(values: Array) -> dict[str, float]:
+    found = percentiles(values, np.array(_PERCENTILES) / 100)
+    return {f"p{rank}": value for rank, value in zip(_PERCENTILES, found, strict=True)}
+
+
+def _sentence(
+    figure: KeyFigure, label: str, found: dict[str, float], values: Array, runs: int
+) -> str:
     low, median, high = (shown(found[name]) for name in ("p5", "p50", "p95"))
-    sentence = f"{figure.label}: median {median}; 5% to 95%: {low} to {high}"
+    sentence = f"{label}: median {median}; 5% to 95%: {low} to {high}"
     if len(values) < runs:
         sentence += f", of the {len(values)} runs that have it"
     # Even when they are too few to show in a percentile.
@@ -120,25 +140,32 @@ def _sentence(figure: KeyFigure, found: dict[str, float], values: Array, runs: i
     return sentence + "."
 
 
-def _distribution(figure: KeyFigure, ordered: Array, runs: list[StudyRun]) -> Picture:
-    chart = Chart(figure.title, figure.unit, "Runs at or below (%)")
+def _distribution(
+    figure: KeyFigure, ordered: Array, runs: list[StudyRun], in_size: bool
+) -> Picture:
+    chart = Chart(figure.title + ", in size" * in_size, figure.unit, "Runs at or below (%)")
     # A staircase, with a step at each run.
     shares = np.linspace(0, 100, len(ordered) + 1)
     chart.line(np.repeat(ordered, 2), np.repeat(shares, 2)[1:-1], "")
     chart.axes.set_ylim(-2, 102)
     chart.axes.margins(x=0.05)
-    if (allowed := allowed_value(figure, runs)) is not None:
+    if (allowed := allowed_value(figure, runs, in_size)) is not None:
         chart.level(allowed, "limit", f"Allowable {number(allowed)} {figure.unit}", upright=True)
+    summaries = [run.summary for run in runs if run.summary]
+    for milestone in milestones(summaries):
+        if milestone.name == figure.name and (day := planned_day(milestone, summaries)):
+            chart.level(day, "limit", f"Digging is planned for day {number(day, 6)}", upright=True)
     return chart.picture(open_wall_note(figure, ordered))
 
 
-def allowed_value(figure: KeyFigure, runs: list[StudyRun]) -> float | None:
+def allowed_value(figure: KeyFigure, runs: list[StudyRun], in_size: bool = False) -> float | None:
     """The limit on this very figure, if it is the same in every run."""
     allowed = {
-        limit.sign * limit.allowed
+        limit.allowed if in_size else limit.sign * limit.allowed
         for run in runs
         for limit in run.limits.values()
         if limit.column == figure.column
         and figure.statistic in ("peak", "max" if limit.sign > 0 else "min")
+        and (not in_size or counts_either_way(limit.column))
     }
     return allowed.pop() if len(allowed) == 1 else None

@@ -7,7 +7,7 @@ from fem_heave.report.blocks import Key, Picture
 from fem_heave.report.charts import COLOURS, GREY, Chart
 from fem_heave.report.words import number, percent
 from fem_heave.studies.figures import KeyFigure
-from fem_heave.studies.plan import Findings, StudyRun, values_of
+from fem_heave.studies.plan import Findings, StudyRun, changes_sides, values_of
 from fem_heave.studies.uncertainty.statistics import Influences, influences
 
 # As many as have room for their names.
@@ -23,10 +23,12 @@ def add_ranking(findings: Findings, runs: list[StudyRun], figures: list[KeyFigur
 
     findings.numbers["influences"], rows, pictures = {}, [], []
     for figure in figures:
-        values = values_of(figure, runs)
+        values, label = values_of(figure, runs), figure.label
+        if in_size := changes_sides(figure, values):
+            values, label = np.abs(values), f"{label}, in size,"
         if (found := influences(inputs, values)) is None:
             findings.conclusions.append(
-                f"{figure.label} does not vary, or the runs are too few to rank the inputs."
+                f"{label} does not vary, or the runs are too few to rank the inputs."
             )
             continue
         order = np.argsort(-np.abs(found.coefficients))
@@ -36,6 +38,7 @@ def add_ranking(findings: Findings, runs: list[StudyRun], figures: list[KeyFigur
 
         findings.numbers["influences"][figure.name] = {
             "explained": ranked.explained,
+            "in_size": in_size,
             "inputs": {
                 name: {"coefficient": coefficient, "significant": significant}
                 for name, coefficient, significant in entries
@@ -43,11 +46,11 @@ def add_ranking(findings: Findings, runs: list[StudyRun], figures: list[KeyFigur
         }
         leading = [f"{name} {number(round(value, 2))}" for name, value, clear in entries if clear]
         explained = percent(round(ranked.explained, 2))
-        rows.append([figure.label, ", ".join(leading) or "none stands out", explained])
+        rows.append([label.rstrip(","), ", ".join(leading) or "none stands out", explained])
         if ranked.significant[0]:
             way = way_of_change(figure, values, ranked.coefficients[0])
-            findings.conclusions.append(f"{figure.label} {way} most with {ranked_names[0]}.")
-        pictures.append(_picture(figure, ranked_names, ranked))
+            findings.conclusions.append(f"{label} {way} most with {ranked_names[0]}.")
+        pictures.append(_picture(figure.title + ", in size" * in_size, ranked_names, ranked))
     findings.add_pictures("Influence of each input", pictures)
     findings.add_table("Inputs that matter", ["Figure", "Influences", "Share explained"], rows)
 
@@ -59,9 +62,9 @@ def way_of_change(figure: KeyFigure, values: Array, coefficient: float) -> str:
     return "rises" if coefficient > 0 else "falls"
 
 
-def _picture(figure: KeyFigure, names: list[str], ranked: Influences) -> Picture:
+def _picture(title: str, names: list[str], ranked: Influences) -> Picture:
     keys = [_SIGNIFICANT if each else _INSIGNIFICANT for each in ranked.significant]
-    chart = Chart(figure.title, "Influence", "")
+    chart = Chart(title, "Influence", "")
     chart.bars(names[:_MOST_BARS], ranked.coefficients[:_MOST_BARS], keys[:_MOST_BARS])
     chart.axes.set_xlim(-1.05, 1.05)
     return chart.picture()
