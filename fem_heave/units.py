@@ -231,6 +231,8 @@ def to_si(value: object, kind: Kind) -> float:
     if unit:
         scale, offset = conversion(unit, kind)
         number = number * scale + offset
+        if offset:  # 32 °F is 0 °C, and not the round-off of the two terms
+            number = round(number, 10)
     if not math.isfinite(number) or abs(number) > 1e30:
         raise UnitError(f"{value} is not a usable number. Give a finite {kind.name}.")
     if not unit and not kind.bare:

@@ -10,7 +10,7 @@ from pydantic import BaseModel
 
 from fem_heave.analysis.simulation import State
 from fem_heave.arrays import Array
-from fem_heave.case import Case
+from fem_heave.case import Case, changes
 from fem_heave.errors import InputError
 from fem_heave.fem.grid import Grid
 from fem_heave.mesh.model import Mesh
@@ -19,7 +19,6 @@ from fem_heave.results.measure.origin import Origin
 from fem_heave.results.measure.recorder import Recorder, Recording
 from fem_heave.results.store.folder import Folder
 from fem_heave.results.store.names import CHECKPOINT
-from fem_heave.results.store.stored_case import fingerprints
 from fem_heave.results.store.writer import Written
 from fem_heave.results.summary import Peak, Safety, Wall
 from fem_heave.units import DAY
@@ -31,7 +30,7 @@ class _Record(BaseModel):
     """What is not an array."""
 
     # Raise it when the state changes. An older run's results still open; only resuming is refused.
-    version: Literal[9]
+    version: Literal[10]
     digests: dict[str, str]
     duration: float
     curves: list[str]
@@ -65,7 +64,7 @@ def save(
 ) -> None:
     mesh, recording = recorder.last.stage.mesh, recorder.recording()
     record = _Record(
-        version=9,
+        version=10,
         digests=digests,
         duration=recorder.case.analysis.duration,
         curves=list(mesh.curves),
@@ -169,13 +168,12 @@ def _rebuilt(kind: Any, values: dict[str, Any], prefix: str = "") -> Any:
 
 
 def _differences(record: _Record, case: Case, folder: Path) -> Iterator[str]:
-    now = fingerprints(case)
-    for table in {**now, **record.digests}:
-        if now.get(table) != record.digests.get(table):
-            yield (
-                f"{table}: differs from the case that was run in {folder}. Only a longer "
-                "analysis.duration can be resumed. Undo the change, or run into another folder."
-            )
+    now = changes.fingerprints(case, changes.CHECKPOINT)
+    for table in changes.changed_tables(record.digests, now):
+        yield (
+            f"{table}: differs from the case that was run in {folder}. Only a longer "
+            "analysis.duration can be resumed. Undo the change, or run into another folder."
+        )
     if case.analysis.duration < record.duration:
         yield (
             f"analysis.duration: is shorter than the run in {folder}. "

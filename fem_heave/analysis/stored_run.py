@@ -9,7 +9,7 @@ from fem_heave.analysis.advice import advise
 from fem_heave.analysis.march import MeasuredStep, conclude, march
 from fem_heave.analysis.observe import observe
 from fem_heave.analysis.simulation import Simulation
-from fem_heave.case import Case
+from fem_heave.case import Case, changes
 from fem_heave.errors import SolverError
 from fem_heave.fem.solver import thread_count
 from fem_heave.mesh.model import Mesh
@@ -17,7 +17,7 @@ from fem_heave.results.assess.summarise import library_versions, summarise
 from fem_heave.results.measure.recorder import Recorder
 from fem_heave.results.store.folder import Folder
 from fem_heave.results.store.names import CHECKPOINT, SUMMARY
-from fem_heave.results.store.stored_case import fingerprints, store_case
+from fem_heave.results.store.stored_case import store_case
 from fem_heave.results.store.writer import Writer
 from fem_heave.results.summary import Progress, Status, Summary
 from fem_heave.units import DAY
@@ -50,7 +50,7 @@ class StoredRun:
         self._state = saved.state if saved else simulation.initial_state()
         self._recorder = Recorder(simulation.stages, observe(simulation, self._state))
         self._advice = advise(self._case, simulation.mesh)
-        self._digests = fingerprints(self._case)
+        self._digests = changes.fingerprints(case, changes.CHECKPOINT)
         self._writer = Writer(folder, saved.written if saved else None)
         if saved:
             saved.restore(self._recorder)

@@ -9,9 +9,9 @@ import pytest
 
 from fem_heave import InputError
 from fem_heave.analysis.advice import index_cautions
-from fem_heave.batch.digests import thermal_digest
 from fem_heave.calibration.parameters import choose_parameters, fittable
 from fem_heave.case import build_case
+from fem_heave.case.changes import fingerprint, mesh_scope
 from fem_heave.report.derived import derived_json
 from fem_heave.report.words import Words
 
@@ -220,8 +220,8 @@ def test_every_derived_value_has_its_source():
 
 
 def test_runs_with_other_void_ratios_do_not_share_their_heat():
-    looser, denser = (case(SAND, void_ratio=each).tables for each in (0.66, 0.64))
-    assert thermal_digest(looser) != thermal_digest(denser)
+    looser, denser = (case(SAND, void_ratio=each) for each in (0.66, 0.64))
+    assert fingerprint(looser, mesh_scope(looser)) != fingerprint(denser, mesh_scope(denser))
 
 
 def test_calibration_varies_the_index_and_not_what_it_gives():
