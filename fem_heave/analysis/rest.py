@@ -3,6 +3,8 @@
 It goes from the k0 stress through three stages. First come the slopes, the standing pressures and
 the weight of solid structures. Then the bores of linings with a relaxation lose part of their
 support. Last, those linings and the old struts are in place, and the old pits are dug.
+
+The default base is held throughout. The shear that it then bears stays on it as a load in the run.
 """
 
 from dataclasses import replace
@@ -58,9 +60,8 @@ class _Site:
         heat = Heat(stage)
         self._standstill = Standstill(heat, heat.initial_state(), 0.0)
         self._ground = Ground(stage, drained=True)
-        self._state = self._ground.initial_state(
-            self._standstill.passed, self._standstill.secondary
-        )
+        state = self._ground.initial_state(self._standstill.passed, self._standstill.secondary)
+        self._state = replace(state, is_base_held=True)
 
     def come_to_rest(self) -> Rest:
         try:

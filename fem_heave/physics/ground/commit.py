@@ -58,6 +58,7 @@ def commit(step: HeaveStep, trial: Trial) -> GroundState:
         last_step=_last_step(step, trial),
         water=_water(step, trial),
         joints=response.joints,
+        is_base_held=state.is_base_held,
     )
 
 

@@ -59,6 +59,7 @@ class BiotEquations:
         """`applied_forces` are all that have come on since the start, by the end of the step."""
         self._ground, self._state, self._pores = ground, state, pores
         self.soil = soil
+        self.basis = ground.basis_with_base_held if state.is_base_held else ground.basis
         water = Water(ground.nodal_pore_in_situ, state.skeleton.frozen)
         self.joints = JointResponse(ground.joints, state.joints, soil.elastic, water)
         self.is_linear = soil.is_linear and not len(ground.joints)
@@ -103,7 +104,7 @@ class BiotEquations:
 
     def energy_of(self, forces: Array) -> float:
         """Roughly: the square of each force that no support takes, over its node's stiffness."""
-        free = self._ground.system.free_forces(forces, self._ground.basis)
+        free = self._ground.system.free_forces(forces, self.basis)
         return float(free**2 @ self._node_compliance)
 
     def _water_taken(self, swelling: Array, drawn: Array) -> Array:
@@ -114,12 +115,12 @@ class BiotEquations:
         """The soil's part of the matrix."""
         ground, moduli = self._ground, self.soil.linearised
         medium = Medium(ground.weights, moduli.lam, moduli.shear, self._porous, self._flow)
-        return ground.system.assemble(medium, ground.basis, self._pressure_free)
+        return ground.system.assemble(medium, self.basis, self._pressure_free)
 
     def factorise(self, assembled: Array) -> MixedSolve:
         """From forces and a water deficit to the linear change of displacement and pressure."""
         ground, springs = self._ground, self.joints.linearised
-        return ground.system.factorise(assembled, springs, ground.basis, self._pressure_free)
+        return ground.system.factorise(assembled, springs, self.basis, self._pressure_free)
 
     def effect_of(self, loads: Loads) -> tuple[Array, Array]:
         """The forces and the water deficit that further loads add, as the matrix has it."""

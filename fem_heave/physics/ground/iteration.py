@@ -68,6 +68,9 @@ _UNRESISTED_SHARE = 0.002
 _RUNAWAY = 0.5
 # In elements. Ground that runs away so near to a dug face has lost its support.
 _NEAR_FACE = 3
+# Of the greatest movement, which may be at a single corner. A base that slides by more is part of
+# the mechanism.
+_SLIDING_SHARE = 0.01
 
 
 @dataclass(frozen=True)
@@ -80,7 +83,15 @@ def solve_step(step: HeaveStep, may_miss: bool = True) -> Solution:
     """The residual says whether the solution met the tolerances.
 
     Without `may_miss`, the caller has no use for one that does not, so it is worth more work.
+    Ground that fails by sliding on the default base is solved again with that base held.
     """
+    iteration = _Iteration(step, may_miss)
+    try:
+        return iteration.run()
+    except (Collapse, StepFailure):
+        if not iteration.slides_on_base():
+            raise
+    step.hold_base()
     return _Iteration(step, may_miss).run()
 
 
@@ -114,6 +125,7 @@ class _Iteration:
         self._last_tangent: Moduli | None = None
         self._is_stepping_back = False
         self._work_of_loads: list[float] = []  # over each iteration's movement
+        self._last: tuple[Trial, Array] | None = None  # a trial, and the move that followed it
 
     def run(self) -> Solution:
         unknowns = self._first_guess()
@@ -166,7 +178,18 @@ class _Iteration:
             if iteration >= _FIRST_DAMPED and _undoes(unknowns, before, last_move):
                 unknowns = before.halfway_to(unknowns)
             last_move = unknowns.displacement - before.displacement
+            self._last = trial, last_move
         raise Collapse(*self._place_of(last_move))
+
+    def slides_on_base(self) -> bool:
+        """Whether, in the last iteration, soil that has failed moved along the default base."""
+        if not self._last:
+            return False
+        ground, (trial, move) = self._step.ground, self._last
+        speeds = np.linalg.norm(move, axis=1)
+        on_base = (self._equations.basis != ground.basis_with_base_held).any(axis=(1, 2))
+        slides = on_base & (speeds > _SLIDING_SHARE * speeds.max())
+        return bool(slides[ground.quadratic.cells[trial.response.soil.yielded.any(axis=1)]].any())
 
     def _is_solved(self, residual: Residual, iteration: int) -> bool:
         """Walls and footings get the spare iterations to settle. They move only from day 0."""
@@ -320,8 +343,8 @@ class _Iteration:
         return np.asarray(self._step.ground.quadratic.points[furthest])
 
     def _imbalance(self, trial: Trial) -> StepFailure:
-        ground = self._step.ground
-        x, y = self._place_of(np.einsum("nic,nc->ni", ground.basis, trial.response.forces))
+        basis = self._equations.basis
+        x, y = self._place_of(np.einsum("nic,nc->ni", basis, trial.response.forces))
         return StepFailure(
             f"the ground near [{x:.4g}, {y:.4g}] found no equilibrium. Check its strength and its "
             "stress there, or try another mesh size."

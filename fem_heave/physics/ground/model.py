@@ -12,6 +12,7 @@ from fem_heave.case.materials import Soil
 from fem_heave.fem.elasticity import nodal_forces
 from fem_heave.fem.mixed_system import MixedSystem
 from fem_heave.fem.quadratic import GAUSS
+from fem_heave.mesh.base import default_base_nodes
 from fem_heave.mesh.past import carries_known_load
 from fem_heave.mesh.rims import linear_edges
 from fem_heave.mesh.stage import Stage
@@ -87,6 +88,12 @@ class Ground:
         return MixedSystem(
             self.quadratic, rims, self.coupled, self.plane_stress, self.joints.operator
         )
+
+    @cached_property
+    def basis_with_base_held(self) -> Array:
+        basis = self.basis.copy()
+        basis[default_base_nodes(self.stage)] = 0.0
+        return basis
 
     @cached_property
     def yields_round_solid_structure(self) -> bool:

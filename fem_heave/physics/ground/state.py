@@ -127,7 +127,7 @@ class Rest:
     is_porous: Mask
     history: Array
     joints: JointState
-    unbalanced: Array  # the forces that the iteration left, at quadratic nodes
+    unbalanced: Array  # what the iteration left, and what the held base bore; at quadratic nodes
 
 
 @dataclass(frozen=True)
@@ -141,6 +141,7 @@ class GroundState:
     last_step: LastStep
     water: WaterTotals
     joints: JointState
+    is_base_held: bool = False  # against sliding, where it is on its default rollers
 
     @classmethod
     def at_rest(cls, stage: Stage, history_size: int, joints: JointState) -> "GroundState":

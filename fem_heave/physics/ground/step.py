@@ -1,6 +1,6 @@
 """One step of heave: from trial openings of the front to loads, and back to the stress on it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -126,6 +126,14 @@ class HeaveStep:
         self._suction_before = -self._along_front(state.pore_pressure)
         self._stiffness, self._resistance = self._impedance()
         self._last_loads: tuple[Openings, Loads] | None = None
+
+    def hold_base(self) -> None:
+        """From this step on, the ground cannot slide on the default base."""
+        ground, state = self.ground, replace(self.state, is_base_held=True)
+        temperature = self.freezing.temperature[ground.grid.triangles] @ GAUSS.T
+        soil = SoilResponse(ground, state.skeleton, temperature, self.duration)
+        forces = self.equations.applied_forces
+        self.state, self.equations = state, BiotEquations(ground, state, self.pores, soil, forces)
 
     def _modulus_ratios(self, temperature: Array) -> Array:
         """The modulus behind the band over that of the soil freezing nearby, and at least 1.
