@@ -56,6 +56,9 @@ class Creeping:
     def reduced(self, factor: float) -> SoilModel:
         return self.model.reduced(factor)
 
+    def for_undrained_shear(self) -> SoilModel:
+        return self.model.for_undrained_shear()
+
     def update(self, state: SoilState, strain: Array, duration: float) -> StressUpdate:
         start, law = self._without_creep(state), self.law
         crept = np.ascontiguousarray(state.history[:, -1])

@@ -73,3 +73,6 @@ class Elastic:
 
     def reduced(self, factor: float) -> "Elastic":
         return self
+
+    def for_undrained_shear(self) -> "Elastic":
+        return self

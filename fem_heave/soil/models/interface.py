@@ -76,6 +76,9 @@ class SoilModel(Protocol):
     def reduced(self, factor: float) -> "SoilModel":
         """For the factor of safety: with its strength divided, no creep, and no use of its history."""
 
+    def for_undrained_shear(self) -> "SoilModel":
+        """For the factor of safety: with no creep and no dilation. It keeps the start of its history."""
+
 
 class CanCreep(SoilModel, Protocol):
     def with_creep(self, state: SoilState, strain: Array, compliance: Array) -> StressUpdate:

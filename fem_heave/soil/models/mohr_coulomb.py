@@ -103,6 +103,10 @@ class MohrCoulomb:
             tensile_strength=self.tensile_strength.scaled(1 / factor),
         )
 
+    def for_undrained_shear(self) -> "MohrCoulomb":
+        """Dilation at constant volume would raise the effective stress, and the strength, without end."""
+        return replace(self, dilation_angle=0.0)
+
     def _return(self, trial: Array, moduli: Moduli, temperature: Array) -> StressUpdate:
         strengths = self._strengths(temperature)
         return StressUpdate(
@@ -128,10 +132,9 @@ class MohrCoulomb:
                 np.array([(*each, _NO_PLANE, _NO_PLANE)[:3] for each in _IN_SECTION]),
             )
         sets = [(*planes, _NO_PLANE, _NO_PLANE)[:3] for planes in _FACES_AND_EDGES]
-        for planes in _CORNERS:
-            if abs(np.linalg.det(normals[list(planes)] @ flows[list(planes)].T)) > _PARALLEL:
-                sets.append(planes)
-        return normals, flows, np.array(sets)
+        corners = np.array(_CORNERS)
+        volumes = np.linalg.det(normals[corners] @ flows[corners].transpose(0, 2, 1))
+        return normals, flows, np.vstack([sets, corners[np.abs(volumes) > _PARALLEL]])
 
     def fields(self, state: SoilState) -> dict[str, Array]:
         """The radius of Mohr's circle, over the one that would fail about the same centre.

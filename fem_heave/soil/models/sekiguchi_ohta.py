@@ -110,10 +110,13 @@ class SekiguchiOhtaClay:
         return {"strength_used": used, "overconsolidation": overconsolidation}
 
     def reduced(self, factor: float) -> MohrCoulomb:
-        """Its friction angle alone. The critical state lies well above that in plane strain."""
+        """Drained, with its friction angle. The critical state lies well above that in plane strain."""
         nothing = LinearTable.constant(0.0)
         elastic = _AtPreconsolidation(LinearTable.constant(1 / self.clay.swelling), self.poisson)
         return MohrCoulomb(elastic, nothing, self.clay.friction_angle, 0.0, nothing).reduced(factor)
+
+    def for_undrained_shear(self) -> "SekiguchiOhtaClay":
+        return self
 
     def strength_ratios(self, k0: Array, ocr: Array) -> Array:
         """The strength in undrained simple shear, over the vertical stress at rest, by testing it.
