@@ -32,9 +32,11 @@ def safety(run: Run, say: Words) -> Iterator[Block]:
     if not factors:
         return
     yield Heading(say("safety"))
-    header = say.header("when safety failure moves_most frozen_share")
+    header = say.header("when safety failure moves_most frozen_share undrained_soil")
     yield Table(header, [_row(each, say) for each in factors])
     yield Text(say("safety_note"), "note")
+    if any(each.undrained for each in factors):
+        yield Text(say("undrained_note"), "note")
     failures = [each for each in factors if not each.is_lower_bound]
     lowest = sorted(failures, key=lambda each: each.factor)[:_MOST_PICTURES]
     if lowest:
@@ -46,13 +48,23 @@ def safety(run: Run, say: Words) -> Iterator[Block]:
 def _row(safety: Safety, say: Words) -> list[str]:
     start = [say.day(safety.day), factor_text(safety, say)]
     if safety.x_m is None or safety.y_m is None:
-        return [*start, say("failure_none"), NO_VALUE, NO_VALUE]
+        return [*start, say("failure_none"), NO_VALUE, NO_VALUE, _undrained(safety, say)]
     return [
         *start,
         say("failure_movement" if safety.is_by_movement else "failure_collapse"),
         point(round(safety.x_m, 2), round(safety.y_m, 2)),
         percent(round(safety.frozen_share or 0.0, 2)),
+        _undrained(safety, say),
     ]
+
+
+def _undrained(safety: Safety, say: Words) -> str:
+    if not safety.undrained:
+        return say("undrained_none")
+    soils = say.listed(safety.undrained)
+    if safety.undrained_share is None:
+        return soils
+    return say("undrained_share", soils=soils, share=percent(round(safety.undrained_share, 2)))
 
 
 def _mechanism(run: Run, safety: Safety, say: Words) -> Picture:

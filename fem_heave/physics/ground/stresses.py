@@ -27,6 +27,9 @@ _MOST_OUT_OF_SECTION_STEPS = 60
 # Of the elastic slope. Cracked soil that creeps may have next to none.
 _LEAST_SLOPE = 1e-3
 
+# Each soil model, with its elements.
+Models = list[tuple[SoilModel, Index]]
+
 
 @dataclass(frozen=True)
 class Stresses:
@@ -57,11 +60,10 @@ class _Body:
 
 
 def _bodies(
-    ground: Ground, skeleton: Skeleton, temperature: Array, reduced: bool = False
+    ground: Ground, skeleton: Skeleton, temperature: Array, models: Models | None = None
 ) -> list[_Body]:
     bodies = []
-    for own_model, elements in ground.soil_models(skeleton.frozen):
-        model = own_model.reduced(1.0) if reduced else own_model
+    for model, elements in models or ground.soil_models(skeleton.frozen):
         # Frozen soil has no pore water, and works in total stress.
         locked_in = ground.pore_in_situ[elements] * skeleton.frozen[elements, None]
         in_situ = _rows(ground.effective_in_situ.take(elements, axis=0))
@@ -97,12 +99,12 @@ class SoilResponse:
         skeleton: Skeleton,
         temperature: Array,
         duration: float,
-        reduced: bool = False,
+        models: Models | None = None,
     ) -> None:
-        """`temperature` is at integration points. `reduced` takes the models for a factor of safety."""
+        """`temperature` is at integration points. `models` replace the ground's own."""
         self._skeleton, self._duration = skeleton, duration
         self._plane_stress = ground.plane_stress
-        self._bodies = self._at_full_strength = _bodies(ground, skeleton, temperature, reduced)
+        self._bodies = self._at_full_strength = _bodies(ground, skeleton, temperature, models)
         self.is_linear = all(body.model.is_linear for body in self._bodies)
         self.elastic = Moduli(np.zeros(temperature.shape), np.zeros(temperature.shape))
         for body in self._bodies:

@@ -24,10 +24,13 @@ def shear_strain(mechanism: Mechanism) -> Array:
 
 def safety_of(mechanism: Mechanism) -> Safety:
     stage, day = mechanism.stage, mechanism.time / DAY
-    x = y = frozen_share = None
+    x = y = frozen_share = undrained_share = None
     if not mechanism.stands:
         x, y = stage.quadratic.points[np.linalg.norm(mechanism.movement, axis=1).argmax()]
-        frozen_share = mean(1.0 * mechanism.frozen, shear_strain(mechanism) * stage.grid.volumes)
+        shearing = shear_strain(mechanism) * stage.grid.volumes
+        frozen_share = mean(1.0 * mechanism.frozen, shearing)
+        undrained_share = mean(1.0 * mechanism.undrained, shearing)
+    materials = list(stage.case.materials)
     return Safety(
         day=day,
         factor=mechanism.factor,
@@ -38,6 +41,8 @@ def safety_of(mechanism: Mechanism) -> Safety:
         frozen_share=frozen_share,
         elastic=list(_elastic_soils(mechanism)),
         file=mechanism_name(day),
+        undrained=[materials[each] for each in np.unique(stage.material[mechanism.undrained])],
+        undrained_share=undrained_share,
     )
 
 
