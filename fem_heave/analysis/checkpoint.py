@@ -31,7 +31,7 @@ class _Record(BaseModel):
     """What is not an array."""
 
     # Raise it when the state changes. An older run's results still open; only resuming is refused.
-    version: Literal[9]
+    version: Literal[10]
     digests: dict[str, str]
     duration: float
     curves: list[str]
@@ -65,7 +65,7 @@ def save(
 ) -> None:
     mesh, recording = recorder.last.stage.mesh, recorder.recording()
     record = _Record(
-        version=9,
+        version=10,
         digests=digests,
         duration=recorder.case.analysis.duration,
         curves=list(mesh.curves),

@@ -79,7 +79,11 @@ class Boundary(Table):
     head: Length | None = key("Total head that drives groundwater flow. The edge is drained.", None)
     support: (
         Annotated[str, one_of("free", "roller", "fixed"), words("free", "roller", "fixed")] | None
-    ) = key("Default: rollers on the left, right and bottom; free elsewhere.", None)
+    ) = key(
+        "Default: rollers on the left, right and bottom; free elsewhere. "
+        "The default base is held wherever stability is at stake.",
+        None,
+    )
     pressure: PressureSchedule | None = key(
         "A change of pressure on a free edge, from day 0. Negative unloads.", None
     )

@@ -70,6 +70,7 @@ class Mechanism:
     is_by_movement: bool  # it had moved too far, though it had not yet collapsed
     movement: Array  # at quadratic nodes; the largest is 1
     frozen: Mask
+    undrained: Mask  # the soil that was taken so
 
 
 @dataclass(frozen=True)

@@ -278,6 +278,9 @@ class Safety(Record):
     frozen_share: float | None
     elastic: list[tuple[str, str]]  # each soil and phase that is there, and has no strength
     file: str  # the mechanism, for ParaView
+    # The soils of which some part was taken as undrained, and that part's share of the shearing.
+    undrained: list[str] = []
+    undrained_share: float | None = None
 
     @property
     def spares_frozen_ground(self) -> bool:

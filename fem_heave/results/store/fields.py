@@ -39,6 +39,7 @@ def write_mechanism(path: Path, mechanism: Mechanism) -> None:
         "material": stage.material,
         "structure": stage.structure,
         "frozen": mechanism.frozen,
+        "undrained": mechanism.undrained,
         "shear_strain": shear / (shear.max() or 1.0),
     }
     _write(path, stage, at_points, in_cells)
