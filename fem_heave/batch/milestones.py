@@ -30,7 +30,7 @@ class PlannedDigging:
 
 def planned_digging(summary: Summary) -> PlannedDigging | None:
     """By the verdict of the whole site."""
-    digging = getattr(summary.verdict, "digging", None)
+    digging = summary.verdict.digging
     return PlannedDigging(digging.planned_day, digging.is_cleared) if digging else None
 
 
@@ -52,7 +52,9 @@ class _Kind:
 # By the last part of the figure's name, with the most important first.
 _KINDS = {
     "may_dig_day": _Kind(
-        "Earliest digging day", lambda _: ["digging"], lambda summary, _: planned_digging(summary)
+        "Earliest excavation day",
+        lambda _: ["digging"],
+        lambda summary, _: planned_digging(summary),
     ),
     READY_DAY: _Kind("Wall ready ({})", lambda summary: summary.verdict.walls, _behind_section),
     CLOSED_DAY: _Kind("Wall closure ({})", lambda summary: summary.pipes),

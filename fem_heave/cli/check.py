@@ -52,6 +52,7 @@ def check(
             "title": loaded.title,
             "nodes": nodes,
             "elements": elements,
+            "size_m": checked.mesh.size,
             "frozen_extent": extent,
             "site": site_rows(loaded),
             "derived": derived_json(loaded),
@@ -61,6 +62,8 @@ def check(
         print_json(plain(figures))
     else:
         typer.echo(f"{case} is valid. Its mesh has {nodes:,} nodes and {elements:,} elements.")
+        if checked.mesh.size and not loaded.mesh.size:
+            typer.echo(f"Its element size, chosen automatically, is {checked.mesh.size:g} m.")
         if extent:
             spans = (
                 f"{axis} = {low:.4g} to {high:.4g} m"

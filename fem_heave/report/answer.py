@@ -1,4 +1,4 @@
-"""What the client asks first: the verdicts, then the wall, the street, each structure, the warnings."""
+"""The first page: the verdicts, then the wall, the ground's movement, each structure, the warnings."""
 
 from collections.abc import Iterator
 from itertools import groupby
@@ -7,9 +7,11 @@ import numpy as np
 
 from fem_heave.report import limits
 from fem_heave.report.blocks import Block, Cards, Heading, Pictures, Text
+from fem_heave.report.digging import statements
 from fem_heave.report.headlines import Headline, headlines
+from fem_heave.report.perimeter import perimeter_charts
 from fem_heave.report.run import Run
-from fem_heave.report.wall_limits import wall_banners, wall_limits
+from fem_heave.report.wall_limits import wall_limits
 from fem_heave.report.wall_picture import wall_picture
 from fem_heave.report.words import Words, amount
 from fem_heave.results.assess.harm import GRAVE
@@ -27,16 +29,17 @@ def status(summary: Progress, say: Words) -> Iterator[Block]:
     elif summary.status == "incomplete":
         yield Text(say("incomplete", **days), "banner bad")
     if isinstance(summary, Summary) and summary.revision < REVISION:
-        has_wall = any(pipes.wall for pipes in summary.pipes.values())
-        if has_wall or summary.profiles.get("structures"):
-            yield Text(say("earlier_version"), "banner caution")
+        corrected = [say(f"corrected_after_{each}") for each in range(summary.revision, REVISION)]
+        text = say("between_sentences").join([say("earlier_version"), *corrected])
+        yield Text(text, "banner caution")
 
 
 def answer(run: Run, say: Words, alarms: list[Block]) -> Iterator[Block]:
     """`alarms` are the management levels that the site's readings have reached."""
+    for statement in statements(run.summary, say):
+        yield from statement.blocks(say)
     by_urgency = sorted(run.verdicts(), key=lambda each: -each[1].governing.used)
     banners = [
-        *wall_banners(run.summary, say),
         *(limits.banner(run, *each, say) for each in by_urgency),
         *limits.damage_banners(run.summary, say),
     ]
@@ -47,8 +50,9 @@ def answer(run: Run, say: Words, alarms: list[Block]) -> Iterator[Block]:
     for title, group in groupby(headlines(run.summary), lambda each: _title(run, each, say)):
         own = list(group)
         yield from (Heading(title), Cards([_card(run, each, say) for each in own]))
-        if own[0].subject == "wall" and (picture := wall_picture(run, say)):
-            yield Pictures([picture])
+        if own[0].subject == "wall":
+            pictures = [wall_picture(run, say), *perimeter_charts(run.summary, say)]
+            yield from [Pictures([each for each in pictures if each])] * any(pictures)
     if length := run.summary.length_m:
         yield Text(say("length_note", length=length), "note")
     elif run.case.mechanical and run.case.pipes and run.case.analysis.geometry == "plane_strain":

@@ -133,18 +133,21 @@ def _elements(run: Run, say: Words) -> Iterator[list[str]]:
         ),
     ]
     sizes = say("range", low=number(mesh.smallest_m, 2), high=amount(mesh.largest_m, "m", 2))
+    size = mesh.size_m or given.size
     source = (
-        say("mesh_own", sizes=sizes)
-        if given.file
-        else say("mesh_made", sizes=sizes, size=given.size)
+        say("mesh_own", sizes=sizes) if given.file else say("mesh_made", sizes=sizes, size=size)
     )
     yield [say("element_size"), source]
+    if not (given.size or given.file):
+        yield ["", say("mesh_automatic")]
+    if mesh.heat_elements and mesh.heat_elements > mesh.elements:
+        yield ["", say("mesh_of_heat", elements=f"{mesh.heat_elements:,}")]
     if "growth" in given.model_fields_set:
         yield ["", say("mesh_growth", growth=number(given.growth, 2))]
     for disc in given.refine:
-        assert given.size
+        assert size
         place = {"radius": amount(disc.radius, "m"), "point": point(*disc.center)}
-        yield ["", say("mesh_refined", size=amount(given.size / disc.factor, "m", 2), **place)]
+        yield ["", say("mesh_refined", size=amount(size / disc.factor, "m", 2), **place)]
     yield [say("steps"), f"{run.summary.steps:,}"]
 
 

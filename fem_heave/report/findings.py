@@ -9,6 +9,9 @@ from fem_heave.report.blocks import Block, Heading, Table, Text
 from fem_heave.report.run import Run, on_day
 from fem_heave.report.words import Words, amount, number
 
+# Of the heat drawn. Brine that is merely turned down gives back less than this.
+_NOTABLE_THAW = 1e-3
+
 
 def findings(run: Run, say: Words) -> Iterator[Block]:
     if rows := list(_averages(run, say)):
@@ -93,8 +96,11 @@ def _spans(stations: dict[str, Array], say: Words) -> Iterator[str]:
 
 def _plant(run: Run, say: Words) -> Iterator[Block]:
     key, per = ("", "") if run.case.axisymmetric else ("_per_m", "/m")
-    rows = []
-    for name, pipes in run.summary.pipes.items():
+    rows, groups = [], run.summary.pipes
+    is_thawed = any(
+        each.heat_supplied > _NOTABLE_THAW * each.heat_drawn for each in groups.values()
+    )
+    for name, pipes in groups.items():
         start, last = pipes.peak_from_day, run.summary.final[f"{name}.heat_rate_W{key}"]
         rows.append(
             [
@@ -103,8 +109,12 @@ def _plant(run: Run, say: Words) -> Iterator[Block]:
                 say("days_range", low=start, high=start + pipes.peak_over_days),
                 amount(None if last is None else last / 1e3, f"kW{per}"),
                 amount(pipes.heat_drawn, f"MJ{per}"),
+                *[amount(pipes.heat_supplied, f"MJ{per}")] * is_thawed,
             ]
         )
     yield Heading(say("plant"))
-    yield Table(say.header("pipes peak_rate peak_over last_rate heat_drawn"), rows)
+    yield Table(
+        say.header("pipes peak_rate peak_over last_rate heat_drawn" + " heat_supplied" * is_thawed),
+        rows,
+    )
     yield Text(say("plant_whole" if run.case.axisymmetric else "plant_per_metre"), "note")

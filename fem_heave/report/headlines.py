@@ -17,8 +17,10 @@ from fem_heave.results.assess.notable import (
 )
 from fem_heave.results.figures import (
     CLOSED_DAY,
+    DIGGING_DAY,
     JUDGED,
     LEAST_FACTOR,
+    OF_OPENINGS,
     READY_DAY,
     Figure,
     least_safety,
@@ -135,6 +137,12 @@ def _places(summary: Summary, quantity: str) -> list[str]:
 def _of_wall(summary: Summary) -> Iterator[Headline]:
     for name in summary.pipes:
         yield Headline("wall", Figure(f"{name}.{CLOSED_DAY}"), "closure", "d")
+    digging = summary.verdict.digging
+    yield Headline("wall", Figure(DIGGING_DAY), "digging_day", "d")
+    for name, opening in digging.openings.items() if digging else ():
+        for kind, limit in OF_OPENINGS.items():
+            if limit in opening.limits:
+                yield Headline("wall", Figure(f"{name}.{kind}"), kind, opening.limits[limit].unit)
     has_thickness = False
     for name in _places(summary, "wall_thickness_m"):
         thickness = Figure(f"{name}.wall_thickness_m.max")
@@ -143,10 +151,12 @@ def _of_wall(summary: Summary) -> Iterator[Headline]:
             wording = "thickness_peak" if summary.pipes else "frozen_thickness_peak"
             yield Headline("wall", thickness, wording, "m")
         if verdict := summary.verdict.walls.get(name):
-            yield Headline("wall", Figure(f"{name}.{READY_DAY}"), "wall_ready", "d")
+            if not digging:
+                yield Headline("wall", Figure(f"{name}.{READY_DAY}"), "wall_ready", "d")
             when = "open" if verdict.needed_days else "best"
             for kind, limit in JUDGED.items():
-                if limit in verdict.limits:
+                # The figures all round an opening stand for those of the heat on one line.
+                if limit in verdict.limits and (limit == "creep" or not digging):
                     unit = verdict.limits[limit].unit
                     yield Headline("wall", Figure(f"{name}.{kind}"), f"{limit}_{when}", unit)
     if not has_thickness:

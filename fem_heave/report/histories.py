@@ -12,7 +12,7 @@ from fem_heave.report.run import Run
 from fem_heave.report.words import Words, amount
 from fem_heave.results.assess.notable import notable_quantities
 from fem_heave.results.figures import is_of_either_sign
-from fem_heave.results.summary import LEVELS
+from fem_heave.results.summary import LEVELS, OpeningVerdict, WallVerdict
 
 Series = Sequence[tuple[str, str]]  # column and label
 
@@ -28,7 +28,12 @@ _OF_STRUCTURES = {
     "total_tension_max_kPa": "kPa",
     "gap_max_mm": "mm",
 }
-_WALL_COLUMNS = {
+_OPENING_COLUMNS = {
+    "thickness": "least_thickness_m",
+    "temperature": "warmest_temperature_C",
+    "core_pressure": "core_pressure_kPa",
+}
+_SECTION_COLUMNS = {
     "thickness": "standing_thickness_m",
     "temperature": "standing_temperature_C",
     "creep": "wall_creep_mm",
@@ -69,6 +74,9 @@ def _wanted(run: Run, say: Words) -> Iterator[tuple[str, str, Series]]:
         return [(prefix + column, say(column)) for column in columns.split()]
 
     yield say("frozen_area_m2"), "m²", [("frozen_area_m2", "")]
+    yield each(run.names("openings"), "least_thickness_m", "m")
+    yield each(run.names("openings"), "warmest_temperature_C", "°C")
+    yield each(run.names("openings"), "core_pressure_kPa", "kPa")
     yield each(run.names("sections"), "wall_thickness_m", "m")
     yield each(run.names("sections"), "wall_temperature_C", "°C")
     yield each(run.names("sections"), "standing_thickness_m", "m")
@@ -188,12 +196,17 @@ def _draw_limits(chart: Chart, run: Run, labels: dict[str, str], unit: str, say:
 
 
 def _draw_requirements(chart: Chart, run: Run, labels: dict[str, str], say: Words) -> None:
-    for section, verdict in run.summary.verdict.walls.items():
+    digging = run.summary.verdict.digging
+    judged: list[tuple[dict[str, str], str, WallVerdict | OpeningVerdict]] = [
+        *((_SECTION_COLUMNS, *each) for each in run.summary.verdict.walls.items()),
+        *((_OPENING_COLUMNS, *each) for each in (digging.openings if digging else {}).items()),
+    ]
+    for columns, place, verdict in judged:
         for name, limit in verdict.limits.items():
-            if f"{section}.{_WALL_COLUMNS.get(name)}" not in labels:
+            if f"{place}.{columns.get(name)}" not in labels:
                 continue
             required = say("key_required", value=amount(limit.required, limit.unit))
             chart.level(limit.required, "limit", required)
             if needed := verdict.needed_days:
-                digging = say("key_digging", day=say.day(needed[0]))
-                chart.rule(needed[0], digging, GREY, DOTTED, upright=True)
+                label = say("key_digging", day=say.day(needed[0]))
+                chart.rule(needed[0], label, GREY, DOTTED, upright=True)

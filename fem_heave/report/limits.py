@@ -100,7 +100,7 @@ def limits(run: Run, say: Words) -> Iterator[Block]:
         for name, limit in verdict.limits.items()
     ]
     if not rows:
-        if not run.summary.verdict.walls:
+        if not run.case.wall_limits:
             yield Text(say("no_limits"))
         return
     yield Table(

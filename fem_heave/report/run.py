@@ -74,9 +74,8 @@ class Run:
     def governing(self) -> int:
         """The output nearest to when the limit that is most used has its peak."""
         limits = [verdict.governing for _, verdict in self.verdicts()]
-        failing = [each for each in self.summary.verdict.walls.values() if not each.is_met]
-        if failing and (needed := failing[0].needed_days):
-            return int(np.abs(self.days - needed[0]).argmin())
+        if (digging := self.summary.verdict.digging) and not digging.is_cleared:
+            return int(np.abs(self.days - digging.planned_day).argmin())
         if not limits or not (limit := max(limits, key=lambda each: each.used)).used:
             return self.most_frozen
         return int(np.nan_to_num(limit.sign * self.history[limit.column]).argmax())

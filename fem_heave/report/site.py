@@ -5,7 +5,7 @@ from typing import Any
 
 from fem_heave.case import Case
 from fem_heave.case.boundaries import Boundary
-from fem_heave.case.site import BEFORE, Region
+from fem_heave.case.site import BEFORE, Region, Section
 from fem_heave.case.structures import Structure, Strut
 from fem_heave.case.terrain import Layer, Profile
 from fem_heave.report.edges import in_kpa, schedule_points
@@ -24,6 +24,9 @@ _WALL_UNITS = {
     "temperature": ("°C", 1.0),
     "factor": ("", 1.0),
     "creep": ("mm", 1e3),
+    "inflow": ("m³/(d m)", DAY),
+    "uplift": ("", 1.0),
+    "core_pressure": ("kPa", 1e-3),
 }
 
 
@@ -186,12 +189,18 @@ def safety_days(case: Case, say: Words) -> Iterator[Row]:
 
 
 def wall_requirements(case: Case, say: Words) -> Iterator[Row]:
-    for section in case.sections:
-        limits = section.allowable.limits if section.allowable else {}
+    owners: list[Section | Region] = [*case.sections, *case.regions]
+    for owner in owners:
+        if not (allowable := owner.allowable):
+            continue
         parts = []
-        for name, value in limits.items():
+        for name, value in allowable.limits.items():
             unit, scale = _WALL_UNITS[name]
-            required = required_text(name, amount(scale * value, unit), say)
-            parts.append(f"{say.term(name)} {required}")
-        if parts:
-            yield [say("wall_of_section", name=section.name), say("semicolon").join(parts)]
+            if name == "inflow" and allowable.inflow and not allowable.inflow.is_per_metre:
+                unit = "m³/d"
+            parts.append(
+                f"{say.term(name)} {required_text(name, amount(scale * value, unit), say)}"
+            )
+        if allowable.unfrozen_in:
+            parts.append(say("unfrozen_in", soils=say.listed(allowable.unfrozen_in)))
+        yield [say("wall_of_section", name=owner.name), say("semicolon").join(parts)]

@@ -15,6 +15,7 @@ from fem_heave.report.words import Words
 from fem_heave.units import DAY
 
 _DOTTED = (1.0, 1.5)
+_WEAKEST = "#e6007e"  # a colour that the temperature scale lacks
 # In one column, a window that is so many times as wide as it is high would be too low to read.
 _WIDE_ASPECT = 1.6
 # Clay keeps some of its water unfrozen however cold it is.
@@ -49,14 +50,16 @@ def wall_picture(run: Run, say: Words) -> Picture | None:
             trace(view.axes, region.outline, _DOTTED)
             label = say("key_dug", name=region.name, day=say.day((region.excavate or 0) / DAY))
             keys.append(Key(label, WORKS, dashes=_DOTTED))
+    if (verdict := run.summary.verdict.digging) and verdict.weakest:
+        view.axes.plot(*verdict.weakest.at, "o", color=_WEAKEST, mec="white", ms=8, clip_on=False)
+        keys.append(Key(say("key_weakest"), _WEAKEST, "dot"))
     return view.picture(say("wall_picture", day=say.day(day)), keys)
 
 
 def _output(run: Run) -> int:
     """The last before digging starts, or else that with most frozen ground."""
-    judged = [each.needed_days for each in run.summary.verdict.walls.values()]
-    anywhere = (run.case.first_digging or 0.0) / DAY
-    digging = min((days[0] for days in judged if days), default=anywhere)
+    verdict = run.summary.verdict.digging
+    digging = verdict.planned_day if verdict else (run.case.first_digging or 0.0) / DAY
     if not digging or not run.case.pipes:
         return run.most_frozen
     last = int(np.searchsorted(run.days, digging * (1 + 1e-9))) - 1

@@ -10,6 +10,15 @@ CLOSED_DAY, READY_DAY, LEAST_FACTOR = "closed_day", "ready_day", "safety.factor"
 DIGGING_DAY = "digging.may_dig_day"
 # The values by which a section's wall is judged, each with its limit.
 JUDGED = {f"judged_{limit}": limit for limit in ("thickness", "temperature", "creep")}
+# Those by which the wall all round an opening is judged.
+OF_OPENINGS = {
+    "least_thickness": "thickness",
+    "warmest_temperature": "temperature",
+    "greatest_inflow": "inflow",
+    "least_uplift_factor": "uplift",
+    "greatest_core_pressure": "core_pressure",
+    "greatest_creep": "creep",
+}
 STATISTICS = ("peak", "max", "min", "final")
 # At each step these columns hold the value furthest from zero, whatever its sign. Their highest
 # value means nothing, so the "max" of one is taken as that in its name is.
@@ -102,6 +111,10 @@ class Figure:
         return None, None
 
     def _wall_limit(self, summary: Summary) -> WallLimit | None:
+        if self.statistic in OF_OPENINGS:
+            digging = summary.verdict.digging
+            opening = digging.openings.get(self.place) if digging else None
+            return opening.limits.get(OF_OPENINGS[self.statistic]) if opening else None
         verdict = summary.verdict.walls.get(self.place)
         return verdict.limits.get(JUDGED.get(self.statistic, "")) if verdict else None
 

@@ -9,12 +9,22 @@ from fem_heave.case import Case
 from fem_heave.case.length import endless
 from fem_heave.report.headlines import headlines as of_report
 from fem_heave.report.words import number
-from fem_heave.results.figures import CLOSED_DAY, JUDGED, LEAST_FACTOR, READY_DAY, Figure
+from fem_heave.results.figures import (
+    CLOSED_DAY,
+    DIGGING_DAY,
+    JUDGED,
+    LEAST_FACTOR,
+    OF_OPENINGS,
+    READY_DAY,
+    Figure,
+)
 from fem_heave.results.summary import Summary
 
 _STATISTICS = {"peak": "peak", "max": "highest", "min": "lowest", "final": "final"}
 # The side on which these peak may differ from run to run.
 _EITHER_WAY = (".force_kN", ".tilt", ".deflection_max_mm", "_kN_per_m", "_kNm_per_m")
+# The end of a column that every opening has.
+_OF_OPENING = ".least_thickness_m"
 # Words and unit, by the last part of a column's name. {} is the rest of the name.
 _WORDS = {
     "frozen_area_m2": ("Frozen area", "m²"),
@@ -49,6 +59,13 @@ _WORDS = {
     "judged_temperature": ("Mean temperature of the wall that stands at {}", "°C"),
     "judged_creep": ("Movement of the wall at {} while open", "mm"),
     "factor": ("Least factor of safety", ""),
+    "least_thickness": ("Minimum wall thickness round {}", "m"),
+    "warmest_temperature": ("Warmest mean wall temperature round {}", "°C"),
+    "greatest_inflow": ("Inflow into {}", ""),
+    "least_uplift_factor": ("Factor against uplift of {}", ""),
+    "greatest_core_pressure": ("Excess pore pressure in the core of {}", "kPa"),
+    "greatest_creep": ("Inward movement of the face of {}", "mm"),
+    "may_dig_day": ("Earliest excavation day", "day"),
     CLOSED_DAY: ("Wall of {} closes", "day"),
     READY_DAY: ("Wall at {} is ready", "day"),
 }
@@ -86,7 +103,7 @@ class KeyFigure(Figure):
     @property
     def never(self) -> str:
         """What is said of a wall for which this day does not come."""
-        return "is never ready" if self.kind == READY_DAY else "stays open"
+        return "stays open" if self.kind == CLOSED_DAY else "is never ready"
 
     def of(self, summary: Summary | None) -> float:
         """NaN if the run failed or has no such figure. Infinite for a wall that did not close."""
@@ -112,6 +129,9 @@ def possible_figures(columns: Sequence[str], case: Case) -> list[str]:
         if section.allowable:
             judged = [kind for kind, limit in JUDGED.items() if limit in section.allowable.limits]
             names += [f"{section.name}.{kind}" for kind in (READY_DAY, *judged)]
+    openings = [each.removesuffix(_OF_OPENING) for each in columns if each.endswith(_OF_OPENING)]
+    names += [f"{opening}.{kind}" for opening in openings for kind in OF_OPENINGS]
+    names += [DIGGING_DAY] * bool(openings)
     return names + [LEAST_FACTOR] * bool(case.mechanical and case.analysis.safety_at)
 
 
@@ -125,4 +145,7 @@ def headline_figures(summaries: Sequence[Summary]) -> list[KeyFigure]:
     for summary in summaries:
         names += [f"{name}.{CLOSED_DAY}" for name, pipes in summary.pipes.items() if pipes.wall]
         names += [each.figure.name for each in of_report(summary) if each.figure.column is None]
+        for section, wall in summary.verdict.walls.items():
+            judged = [kind for kind, limit in JUDGED.items() if limit in wall.limits]
+            names += [f"{section}.{kind}" for kind in (READY_DAY, *judged)]
     return [KeyFigure(name) for name in dict.fromkeys(names)]

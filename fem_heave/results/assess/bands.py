@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 
 from fem_heave.results.assess.notices import notice
-from fem_heave.results.figures import LEAST_FACTOR, Figure
-from fem_heave.results.summary import Band, Limit, Notice, Summary
+from fem_heave.results.figures import DIGGING_DAY, LEAST_FACTOR, OF_OPENINGS, Figure
+from fem_heave.results.summary import Band, Limit, Notice, Summary, WallLimit
 
 # Limits on these columns are on a size, whatever its sign.
 _LIMITED_IN_SIZE = ("force_kN", "tilt", "tilt_3d")
@@ -18,21 +18,39 @@ def figure_of(limit: Limit) -> Figure:
     return highest if limit.sign > 0 else Figure(f"{limit.column}.min")
 
 
-def wall_figure(section: str, limit: str) -> str:
-    """The name of the figure that one of a wall's limits is judged by."""
-    return LEAST_FACTOR if limit == "factor" else f"{section}.judged_{limit}"
+def wall_figures(summary: Summary) -> Iterator[tuple[str, bool, str, WallLimit, str]]:
+    """Each limit on a wall: its place, whether that is an opening, its name, itself and its figure."""
+    digging = summary.verdict.digging
+    of_openings = {limit: kind for kind, limit in OF_OPENINGS.items()}
+    for place, opening in digging.openings.items() if digging else ():
+        for name, limit in opening.limits.items():
+            figure = LEAST_FACTOR if name == "factor" else f"{place}.{of_openings[name]}"
+            yield place, True, name, limit, figure
+    for place, wall in summary.verdict.walls.items():
+        for name, limit in wall.limits.items():
+            if name != "factor":
+                yield place, False, name, limit, f"{place}.judged_{name}"
+            elif not digging:
+                yield place, False, name, limit, LEAST_FACTOR
+
+
+def digging_in_doubt(summary: Summary) -> bool:
+    """Whether the planned day lies within the error of the earliest one."""
+    digging, band = summary.verdict.digging, summary.accuracy.get(DIGGING_DAY)
+    if not (digging and band) or digging.may_dig_day is None:
+        return False
+    return band.error is None or abs(digging.planned_day - digging.may_dig_day) <= band.error
 
 
 def limits_in_doubt(summary: Summary, place: str) -> dict[str, Band]:
-    """Those of a structure, a strut, an edge or a section, by name."""
+    """Those of a structure, a strut, an edge, an opening or a section, by name."""
     margins = {}
     if verdict := dict(summary.verdict.by_place()).get(place):
         for name, limit in verdict.limits.items():
             margins[name] = figure_of(limit).name, limit.allowed - limit.peak
-    if wall := summary.verdict.walls.get(place):
-        for name, own in wall.limits.items():
-            if own.value is not None:
-                margins[name] = wall_figure(place, name), own.required - own.value
+    for owner, _, name, own, figure in wall_figures(summary):
+        if owner == place and own.value is not None:
+            margins[name] = figure, own.required - own.value
     return {
         name: band
         for name, (figure, margin) in margins.items()
@@ -43,7 +61,8 @@ def limits_in_doubt(summary: Summary, place: str) -> dict[str, Band]:
 
 
 def band_warnings(summary: Summary) -> Iterator[Notice]:
-    places = [*summary.verdict.walls, *(place for place, _ in summary.verdict.by_place())]
+    places = [place for place, _, _, _, _ in wall_figures(summary)]
+    places += [place for place, _ in summary.verdict.by_place()]
     for place in dict.fromkeys(places):
         for limit, band in limits_in_doubt(summary, place).items():
             name = "factor of safety" if limit == "factor" else limit

@@ -37,8 +37,8 @@ FINDINGS = {
         "{required:.3g} °C or colder. Use colder brine, or insulate the face."
     ),
     "core_pressure": (
-        "the unfrozen soil to be dug has a mean excess pore pressure of {value:.3g} kPa on day "
-        "{day:.4g}, against less than {required:.3g} kPa. Open a relief pipe in it earlier, or add one."
+        "the unfrozen soil to be dug has a mean excess pore pressure of {value:,.0f} kPa on day "
+        "{day:.4g}, against less than {required:,g} kPa. Open a relief pipe in it earlier, or add one."
     ),
     "factor": (
         "the factor of safety is {value:.3g} on day {day:.4g}, against {required:.3g} required. "
@@ -49,8 +49,8 @@ FINDINGS = {
         "it sooner, or make the wall colder."
     ),
     "not_judged.no_limits": (
-        "the case sets no limit on its wall. Give the region, or a section, "
-        'allowable = {{ thickness = "…", temperature = … }}.'
+        "the case sets no limit on its wall. Give the region, or a section, an allowable with a "
+        "thickness and a temperature."
     ),
     "not_judged.no_wall": (
         "the limit on {limit} of section {section} is not judged, since it crosses no frozen wall. "

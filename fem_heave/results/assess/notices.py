@@ -69,7 +69,7 @@ MESSAGES = {
         "is dug on day {day:.4g}. Check the two days."
     ),
     "length_unverified.slip": (
-        "The ground slides on {structure} by {slip:.3g} mm, as it would beside an endless body. The length "
+        "The ground slides on {structure} by {slip:.3g} mm, as it would in plane strain. The length "
         "does not lessen that, so the heave and the slope close to it are too high."
     ),
     "line_astray": (
@@ -258,7 +258,7 @@ MESSAGES = {
     "limit": "{place}: the allowable {limit} is reached on day {day:.3g}.",
     "limit_by_length": (
         "{place}: the limit on {limit} lies between the two figures: {finite:.0%} of it is used with "
-        "the length, and {endless:.0%} by an endless body. The correction for length is "
+        "the length, and {endless:.0%} in plane strain. The correction for length is "
         "approximate, so take the limit as in doubt."
     ),
     "limit_in_band": _IN_BAND + "Use smaller elements, or a wider margin.",
@@ -280,11 +280,11 @@ MESSAGES = {
     ),
     "length_unverified": (
         "{material}: the correction for length has been checked only for a beta from 0.5 to 1. Look "
-        "at the endless figures too."
+        "at the plane-strain figures too."
     ),
     "length_unverified.edge": (
         "The frost or the pressure on {edge} is taken to act only along analysis.length. If it acts "
-        "further, as the weather does, the endless figures are the truer ones."
+        "further, as the weather does, the plane-strain figures are the truer ones."
     ),
     "not_cleared": "The excavation planned for day {day:.4g} is not cleared. The verdict says why.",
     "wall_not_ready": (

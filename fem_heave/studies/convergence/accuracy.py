@@ -11,7 +11,7 @@ from fem_heave.batch.result import FailedRun, RunResult
 from fem_heave.case import Case
 from fem_heave.report.headlines import headlines
 from fem_heave.results import open_results
-from fem_heave.results.assess.bands import band_warnings, figure_of
+from fem_heave.results.assess.bands import band_warnings, figure_of, wall_figures
 from fem_heave.results.assess.harm import by_harm
 from fem_heave.results.assess.notices import notice
 from fem_heave.results.figures import Figure
@@ -54,6 +54,7 @@ def with_bands(summary: Summary, factors: dict[Aspect, float], runs: list[RunRes
     figures = [each.figure for each in headlines(summary)]
     for _, verdict in summary.verdict.by_place():
         figures += map(figure_of, verdict.limits.values())
+    figures += [Figure(figure) for *_, figure in wall_figures(summary)]
     others = dict(zip(factors, runs, strict=True))
     bands = {figure.name: _band(figure, summary, factors, others) for figure in figures}
     summary = summary.model_copy(update={"accuracy": bands})
