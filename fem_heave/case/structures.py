@@ -28,8 +28,10 @@ from fem_heave.case.fields import (
     Time,
     form,
     key,
+    one_of,
     quantity,
     within,
+    words,
 )
 from fem_heave.case.shapes import Box, Outline, Polygon, Rectangle, Ring
 
@@ -69,6 +71,11 @@ class Structure(Table):
     install: Time | None = key(
         "When it is built, unstressed, in place of any soil still in it or inside it.", None
     )
+    inside: Annotated[str, one_of("empty", "ground"), words("empty", "ground")] | None = key(
+        "With `mesh.file`: whether the ground that it encloses goes when it is built, or stays. "
+        "Default: by its shape; a closed lining is empty.",
+        None,
+    )
     relaxation: Fraction | None = key(
         "For a lining that already stands: the share of the ground's effective stress that was "
         "released before it was built. It starts loaded by the rest, and by the water.",
@@ -100,6 +107,15 @@ class Structure(Table):
             raise ValueError(
                 "relaxation is for a lining that stood before day 0. Remove it, or install. To "
                 "let the ground relax during the run, dig a region before the lining is built."
+            )
+        return self
+
+    @model_validator(mode="after")
+    def _check_inside(self) -> Self:
+        if self.inside and self.shapes:
+            raise ValueError(
+                "inside is for a surface of mesh.file. Remove it: a ring or a box is empty, and "
+                "the ground within a rectangle or a polygon stays."
             )
         return self
 

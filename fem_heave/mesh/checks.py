@@ -6,8 +6,10 @@ from itertools import combinations
 import numpy as np
 
 from fem_heave.case import Case
+from fem_heave.mesh.drawn_works import first_digging
 from fem_heave.mesh.edge_checks import edge_mistakes
 from fem_heave.mesh.model import NONE, Mesh
+from fem_heave.mesh.outline import ground_surface
 from fem_heave.mesh.stage import Stage
 from fem_heave.mesh.supports import loose_point
 from fem_heave.mesh.works_checks import works_mistakes
@@ -24,6 +26,7 @@ def check_stages(case: Case, stages: list[Stage]) -> None:
         )
     mistakes = [*edge_mistakes(case, stages), *_parts(case, stages), *_instruments(case, stages)]
     mistakes += [*works_mistakes(stages), *_profile(case, stages[0].mesh)]
+    mistakes += _of_own_mesh(case, stages[0].mesh) if case.mesh.file else ()
     for stage in stages if case.mechanical else ():
         if (point := loose_point(stage)) is not None:
             when = f" from day {stage.time / DAY:g}" if stage.time else ""
@@ -46,6 +49,23 @@ def _profile(case: Case, mesh: Mesh) -> Iterator[str]:
         )
 
 
+def _of_own_mesh(case: Case, mesh: Mesh) -> Iterator[str]:
+    """What the case file alone shows, when it describes its geometry."""
+    surface = ground_surface(case, mesh)
+    if case.mechanical and case.has_weight and case.water_table is None and not surface.is_level:
+        lowest = min(y for _, y in surface.points)
+        yield (
+            f"initial.water_table: is missing, and the surface in {case.mesh.file} is not level. "
+            f"Give its y: {round(lowest, 6):g} is the surface's lowest point."
+        )
+    for section in case.sections if case.mechanical else ():
+        if section.allowable and section.allowable.creep and first_digging(case, mesh) is None:
+            yield (
+                f"sections.{section.name}.allowable.creep: counts from when digging starts, and "
+                f"nothing in {case.mesh.file} is dug. Add a region to excavate after day 0."
+            )
+
+
 def _parts(case: Case, stages: list[Stage]) -> Iterator[str]:
     mesh = stages[0].mesh
     for number, structure in enumerate(case.structures):
@@ -53,7 +73,7 @@ def _parts(case: Case, stages: list[Stage]) -> Iterator[str]:
             yield f"structures.{structure.name}: no part of it is in the ground. Check its place against the others."
         elif structure.install and (mesh.ground[mesh.structure == number] == NONE).any():
             remedy = (
-                "Put its surface in a material too."
+                "Put its surface in the material of the ground that it replaces, too."
                 if case.mesh.file
                 else ("Keep it below domain.surface, or let it stand from before day 0.")
             )

@@ -12,8 +12,13 @@ from fem_heave.case.limits import MOST_ELEMENTS
 from fem_heave.case.schema import SIDES
 from fem_heave.errors import InputError, suggest
 from fem_heave.fem.grid import Grid, connected, signed_areas
+from fem_heave.mesh.linings import with_linings_emptied
 from fem_heave.mesh.model import NONE, Mesh, tidy_grid
 from fem_heave.mesh.msh_file import Drawing, read_msh
+from fem_heave.mesh.outline import ground_surface
+
+# Ground lies in layers, so that beside a point is more like it than that so many times nearer above.
+_LAYERING = 10
 
 
 def import_mesh(case: Case) -> Mesh:
@@ -52,7 +57,30 @@ def import_mesh(case: Case) -> Mesh:
             curves[side] = np.union1d(curves.get(side, edges), edges)
     for number, drain in enumerate(case.drains):
         mesh.drain[np.linalg.norm(grid.centroids - drain.at, axis=1) < drain.diameter / 2] = number
-    return mesh
+    return _with_ground_replaced(case, with_linings_emptied(case, mesh))
+
+
+def _with_ground_replaced(case: Case, mesh: Mesh) -> Mesh:
+    """A structure that stands in the ground took the place of some, whose k0 stress it keeps."""
+    centres, is_ground = mesh.grid.centroids, mesh.structure == NONE
+    is_buried = centres[:, 1] < ground_surface(case, mesh).at(centres[:, 0])
+    ground, unknown = mesh.ground.copy(), np.zeros(len(centres), bool)
+    for number, structure in enumerate(case.structures):
+        own = mesh.structure == number
+        is_own_material = own & (ground == case.material_number(structure.material))
+        if structure.install is None:
+            ground[is_own_material] = NONE
+            unknown |= own & (ground == NONE) & is_buried
+        elif structure.install and is_own_material[own].all():
+            raise case.refusal(
+                f"structures.{structure.name}.install: in {case.mesh.file}, its surface is also in "
+                f'"{structure.material}", which would then stand from day 0. Put it in the material '
+                "of the ground that it replaces."
+            )
+    if unknown.any() and is_ground.any():
+        tree = KDTree(centres[is_ground] * [1, _LAYERING])
+        ground[unknown] = mesh.ground[is_ground][tree.query(centres[unknown] * [1, _LAYERING])[1]]
+    return replace(mesh, ground=ground)
 
 
 def _refusal(case: Case, mistake: str) -> InputError:

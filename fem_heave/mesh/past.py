@@ -4,6 +4,7 @@ import numpy as np
 
 from fem_heave.arrays import Mask
 from fem_heave.case.site import BEFORE
+from fem_heave.mesh.outline import is_level
 from fem_heave.mesh.stage import Stage
 
 
@@ -12,7 +13,7 @@ def has_past(stage: Stage) -> bool:
     case = stage.case
     standing = [each for each in case.structures if each.install is None]
     reasons = (
-        case.has_weight and not case.is_level,
+        case.has_weight and not is_level(case, stage.mesh),
         any(edge.standing_pressure for edge in case.boundaries.values()),
         any(region.excavate == BEFORE for region in case.regions),
         any(strut.install is None for strut in case.struts),

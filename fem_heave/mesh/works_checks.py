@@ -79,7 +79,12 @@ def _standing_pressures(first: Stage) -> Iterator[str]:
 def _structures(stage: Stage) -> Iterator[str]:
     for number, structure in enumerate(stage.case.structures):
         key, is_hollow = f"structures.{structure.name}", stage.is_hollow(number)
-        if structure.relaxation is not None and not is_hollow:
+        if structure.relaxation is not None and not is_hollow and stage.case.mesh.file:
+            yield (
+                f"{key}.relaxation: is for a lining, and in {stage.case.mesh.file} this structure "
+                'has no empty inside. Remove it, or give inside = "empty".'
+            )
+        elif structure.relaxation is not None and not is_hollow:
             yield f"{key}.relaxation: is for a hollow structure, like a ring or a box. Remove it."
         totals = structure.allowable.totals if structure.allowable else []
         if totals and is_hollow and structure.install is None and structure.relaxation is None:

@@ -27,9 +27,10 @@ def edge_segments(run: Run, grid: Grid) -> dict[str, Array]:
 
 def _of_side(run: Run, side: str, outer: Array) -> Array:
     domain = run.case.domain
+    surface = domain and domain.surface
+    if side == "top" and side in run.names("edges") and (surface or not run.has_level_surface):
+        return _of_free_edge(run, side)
     if side == "top" and domain and domain.surface:
-        if side in run.names("edges"):
-            return _of_free_edge(run, side)
         corners = domain.surface.across(domain.x)
         return np.stack([corners[1:], corners[:-1]], axis=1)
     bounds, (end, axis) = np.array(run.summary.mesh.bounds), SIDE_PLACES[side]

@@ -56,7 +56,7 @@ def _plan(run: Run, rows: Table, day: float, say: Words) -> Picture:
     lines = [surface["x_m"][surface["line"] == line] for line in np.unique(surface["line"])]
     spans = [(line.min(), line.max()) for line in lines]
     for side, mirror in zip(("left", "right"), run.bounds[:, 0], strict=True):
-        if side in run.case.symmetry_sides:
+        if side in run.symmetry_sides:
             x, z, heave = np.append(x, 2 * mirror - x), np.append(z, z), np.append(heave, heave)
             bodies += [(2 * mirror - end, 2 * mirror - start) for start, end in bodies]
             spans += [(2 * mirror - end, 2 * mirror - start) for start, end in spans]

@@ -3,6 +3,9 @@
 import numpy as np
 
 from fem_heave.arrays import Array
+from fem_heave.case.schema import SIDE_PLACES
+from fem_heave.mesh.insides import empty_insides
+from fem_heave.mesh.outline import symmetry_sides
 from fem_heave.mesh.stage import Stage
 from fem_heave.mesh.supports import rigid_motions
 from fem_heave.results.measure.gauge import extreme, highest
@@ -69,19 +72,30 @@ def _lengthening(*outward: float) -> float:
 
 
 def _diameter_ends(stage: Stage, number: int) -> Array | None:
-    """Left, right, bottom and top of a hollow structure."""
+    """Left, right, bottom and top of a hollow structure, midway through its thickness."""
     structure = stage.case.structures[number]
-    inside = stage.faces_of(f"{structure.name}.inside")
     if structure.hollow:
         low, high = (structure.outline.bounds + structure.hollow.inside.bounds) / 2
-    elif inside and stage.case.mesh.file:
-        points = stage.grid.points[inside.nodes.ravel()]
-        least, most = points.min(axis=0), points.max(axis=0)
-        # A lining that a mirror cuts is half of the whole.
-        cut_low, cut_high = np.isclose([least, most], stage.mesh.bounds)
-        low = np.where(cut_low, 2 * least - most, least)
-        high = np.where(cut_high & ~cut_low, 2 * most - least, most)
+    elif stage.case.mesh.file and stage.is_hollow(number):
+        low, high = _middle_bounds(stage, number)
     else:
         return None
     x, y = (low + high) / 2
     return np.array([[low[0], y], [high[0], y], [x, low[1]], [x, high[1]]])
+
+
+def _middle_bounds(stage: Stage, number: int) -> Array:
+    """Of a lining in a user's mesh, with its mirror images."""
+    case, mesh, grid = stage.case, stage.mesh, stage.grid
+    spaces = empty_insides(case, mesh, number)
+    outer = grid.points[grid.nodes_of(mesh.structure == number)]
+    inner = grid.points[np.concatenate([each.faces.nodes.ravel() for each in spaces])]
+    bounds = np.mean([[each.min(axis=0), each.max(axis=0)] for each in (outer, inner)], axis=0)
+    mirrors = symmetry_sides(case, mesh)
+    for side, (end, axis) in SIDE_PLACES.items():
+        if (side in mirrors or case.is_held(side)) and mesh.lies_on(side, inner).any():
+            bounds[end, axis] = 2 * mesh.bounds[end, axis] - bounds[1 - end, axis]
+    # A shaft without a floor does not reach the axis, but goes round it.
+    if grid.axisymmetric and all((each.faces.normals[:, 0] <= 0).all() for each in spaces):
+        bounds[:, 0] = np.array([-1, 1]) * (outer[:, 0].max() + inner[:, 0].max()) / 2
+    return np.asarray(bounds)
