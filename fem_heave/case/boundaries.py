@@ -11,6 +11,7 @@ from fem_heave.case.fields import (
     Form,
     Length,
     Ratio,
+    Size,
     Span,
     Stress,
     Table,
@@ -36,6 +37,7 @@ _GROUPS = (
     ("support",),
     ("pressure",),
     ("standing_pressure",),
+    ("slope_length",),
 )
 _CONDITIONS = tuple(dict.fromkeys(name for group in _GROUPS for name in group))
 
@@ -88,9 +90,16 @@ class Boundary(Table):
     allowable: Annotated[EdgeAllowable, Form("table, below")] | None = key(
         "Limits, for a free edge.", None
     )
+    slope_length: Size | None = key(
+        "The length of a free edge over which its slope is the change of level. "
+        "Default: 3 m, or a fifth of the edge if less.",
+        None,
+    )
 
     @model_validator(mode="after")
     def _check_together(self) -> Self:
+        if self.symmetry and self.slope_length:
+            raise ValueError("a plane of symmetry has no slope. Remove slope_length.")
         if self.symmetry and (other := self.given(*_CONDITIONS, "part_of")):
             raise ValueError(f"symmetry already decides {other[0]}. Remove one of the two.")
         if self.temperature and self.heat_flux:

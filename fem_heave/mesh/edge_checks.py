@@ -9,12 +9,16 @@ from fem_heave.case import Case
 from fem_heave.case.schema import SIDES
 from fem_heave.errors import suggest
 from fem_heave.fem.grid import connected
+from fem_heave.mesh.edge_lengths import whole_length
 from fem_heave.mesh.stage import OTHER_EDGES, Edge, Stage
+
+# Of an edge's length, which is summed over its faces.
+_ROUNDING = 1e-6
 
 
 def edge_mistakes(case: Case, stages: list[Stage]) -> list[str]:
     """Each as `key: what is wrong. Remedy.`"""
-    found = [*_boundaries(case, stages), *_idle_water(case, stages)]
+    found = [*_boundaries(case, stages), *_idle_water(case, stages), *_slope_lengths(case, stages)]
     for stage in stages if case.mesh.file else ():
         found += [*_mixed_defaults(stage), *_unnamed_slopes(stage), *_contradictions(stage)]
     return list(dict.fromkeys(found))
@@ -52,6 +56,22 @@ def _boundaries(case: Case, stages: list[Stage]) -> Iterator[str]:
             yield f'boundaries.{name}.pressure: needs a free outer edge. Set support = "free", or remove it.'
         elif given.symmetry and not all(edge.outer for edge in own):
             yield f"boundaries.{name}.symmetry: the curve lies inside the mesh. Use it on an outer edge."
+
+
+def _slope_lengths(case: Case, stages: list[Stage]) -> Iterator[str]:
+    for name, given in case.boundaries.items():
+        key = f"boundaries.{name}.slope_length"
+        own = [edge for stage in stages for edge in stage.edges if name in (edge.name, edge.whole)]
+        if not (given.slope_length and own and case.mechanical):
+            continue
+        if name == OTHER_EDGES:
+            yield f"{key}: edges without a name have no results. Put them in a physical curve."
+        elif not any(edge.support == "free" and edge.outer for edge in own):
+            yield f'{key}: the edge is not free. Set support = "free", or remove the key.'
+        elif given.slope_length > (1 + _ROUNDING) * (
+            length := max(whole_length(stage, name) for stage in stages)
+        ):
+            yield f"{key}: is more than the edge, which is {length:.4g} m long. Give that, or less."
 
 
 def _idle_water(case: Case, stages: list[Stage]) -> Iterator[str]:
@@ -95,7 +115,10 @@ def _unnamed_slopes(stage: Stage) -> Iterator[str]:
     if OTHER_EDGES not in named or OTHER_EDGES in case.boundaries:
         return
     rest = named[OTHER_EDGES].faces
-    runs = connected(len(stage.grid.points), rest.nodes)
+    # A solid structure that stands out of the ground lies between the surface and its own top.
+    solids = [each for n, each in enumerate(case.structures) if not stage.is_hollow(n)]
+    links = [rest.nodes, *(stage.faces_of(f"{each.name}.inside").nodes for each in solids)]
+    runs = connected(len(stage.grid.points), np.vstack(links))
     for side, up in (("top", 1), ("bottom", -1)):
         if (
             side not in named

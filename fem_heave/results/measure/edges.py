@@ -4,13 +4,18 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from fem_heave.arrays import Array
+from fem_heave.fem.grid import Faces
 from fem_heave.fem.lengthwise.field import Displacement3D
+from fem_heave.mesh.edge_lengths import USUAL_SLOPE_LENGTH, mirror_faces, slope_length
+from fem_heave.mesh.outline import surface_faces
 from fem_heave.mesh.stage import Stage
 from fem_heave.results.measure.gauge import Reading, highest, lowest, mean
 from fem_heave.results.measure.lines import chain, distinct_points
 from fem_heave.results.measure.origin import Origin
 from fem_heave.results.measure.plan_map import PlanMap
+from fem_heave.results.measure.slopes import Slopes
 from fem_heave.results.snapshot import Snapshot
+from fem_heave.results.summary import Place
 
 # The weights of a face's start, middle and end.
 _SIMPSON = np.array([1, 4, 1]) / 6
@@ -31,9 +36,14 @@ class EdgeGauge:
         self._outward = self._faces.normals
         case = stage.case
         self._cover = _cover(stage, faces.middles) if case.length else 0.0
-        if case.domain and case.domain.surface and (case.boundary(name).part_of or name) == "top":
+        is_levelled = _is_ground_surface(stage, name, faces)
+        if is_levelled:
             # As a levelling survey finds it, on a slope too.
             self._outward = np.tile([0.0, 1.0], (len(faces), 1))
+        length = slope_length(stage, name)
+        self._slopes = Slopes(self._faces, mirror_faces(stage), length, is_levelled)
+        # Along z the edge runs on without end, however short it is in the section.
+        self._length_along = case.boundary(name).slope_length or USUAL_SLOPE_LENGTH
 
     def read(self, snapshot: Snapshot, reading: Reading) -> None:
         if snapshot.ground is None:
@@ -41,14 +51,15 @@ class EdgeGauge:
         faces = self._faces
         moves = self._origin.moves(snapshot.ground)[self._nodes]
         heave = (moves * self._outward[:, None]).sum(axis=2)
-        slope = (heave[:, -1] - heave[:, 0]) / faces.lengths
+        slope = self._slopes.at_faces(moves)
         figures = {
             "heave_mean_mm": 1e3 * mean(heave @ _SIMPSON, faces.lengths),
             "heave_max_mm": 1e3 * highest(heave),
             "heave_min_mm": 1e3 * lowest(heave),
-            "slope_max": highest(np.abs(slope)),
+            "slope_max": highest(slope),
         }
         reading.add(self._name, figures)
+        self._place("slope_max", slope, reading)
 
         kept = distinct_points(self._lines, 3)
         reading.profiles["edges", self._name] = {
@@ -67,9 +78,10 @@ class EdgeGauge:
         moves, lengths = whole.middle[self._nodes], self._faces.lengths
         heave = (moves * self._outward[:, None]).sum(axis=2)
         stations = whole.space.stations if self._runs_on else np.zeros(1)
-        figures, plan = PlanMap(
-            self._nodes, self._points, self._outward, lengths, self._cover
+        figures, plan, slope = PlanMap(
+            self._nodes, self._points, self._outward, self._slopes, self._length_along, self._cover
         ).read(whole, stations)
+        self._place("slope_max_3d", slope, reading)
         reading.add(
             self._name, {"heave_mean_3d_mm": 1e3 * mean(heave @ _SIMPSON, lengths), **figures}
         )
@@ -81,6 +93,24 @@ class EdgeGauge:
         }
         if self._name == "top":
             reading.profiles["plans", self._name] = plan
+
+    def _place(self, figure: str, slope: Array, reading: Reading) -> None:
+        """Of the steepest of the faces' slopes."""
+        if len(slope):
+            face = int(slope.argmax())
+            (x, y), length = self._faces.middles[face], self._slopes.length_at(face)
+            reading.places[f"{self._name}.{figure}"] = Place(x_m=x, y_m=y, averaged_over_m=length)
+
+
+def _is_ground_surface(stage: Stage, name: str, faces: Faces) -> bool:
+    """In a user's mesh it may have any name, where the ground's weight shows which way is up."""
+    case, mesh = stage.case, stage.mesh
+    whole = case.boundary(name).part_of or name
+    if whole == "top" or not (case.mesh.file and case.has_weight and whole in mesh.curves):
+        return whole == "top"
+    on_surface = np.isin(faces.edges, surface_faces(case, mesh).edges)
+    # The rest may be steps in it.
+    return bool(faces.lengths[on_surface].sum() > faces.lengths[~on_surface].sum())
 
 
 def _cover(stage: Stage, points: Array) -> float:

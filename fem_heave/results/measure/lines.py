@@ -3,6 +3,7 @@
 import numpy as np
 
 from fem_heave.arrays import Index, Mask
+from fem_heave.fem.grid import CORNER_ANGLE, Faces
 
 
 def chain(ends: Index) -> tuple[Index, Index]:
@@ -41,3 +42,23 @@ def runs(holds: Mask) -> list[slice]:
     """Each unbroken stretch of a sequence in which something holds."""
     ends = np.flatnonzero(np.diff(holds, prepend=False, append=False))
     return [slice(start, stop) for start, stop in ends.reshape(-1, 2).tolist()]
+
+
+def stretches(faces: Faces) -> list[Index]:
+    """The faces in order along each smooth stretch: from corner to corner, or right round."""
+    ending_at = {node: face for face, node in enumerate(faces.nodes[:, 1].tolist())}
+    starts = faces.nodes[:, 0].tolist()
+    before = [ending_at.get(node, face) for face, node in enumerate(starts)]
+    alignment = (faces.normals[before] * faces.normals).sum(axis=1)
+    after_corner = np.flatnonzero(alignment < np.cos(CORNER_ANGLE))
+    # A start that no face ends at breaks the chain.
+    ends = faces.nodes.copy()
+    ends[after_corner, 0] = -1 - after_corner
+    order, lines = chain(ends)
+    return [order[lines == line] for line in np.unique(lines)]
+
+
+def is_loop(faces: Faces, stretch: Index) -> bool:
+    first, last = stretch[0], stretch[-1]
+    joined = faces.nodes[first, 0] == faces.nodes[last, 1]
+    return bool(joined and faces.normals[first] @ faces.normals[last] >= np.cos(CORNER_ANGLE))

@@ -5,33 +5,34 @@ import numpy as np
 from fem_heave.arrays import Array, Index
 from fem_heave.fem.lengthwise.field import Displacement3D
 from fem_heave.results.measure.gauge import highest, lowest
+from fem_heave.results.measure.slopes import Slopes
 
 # The map that is stored has no more points across than this. Its figures come from all of them.
 _MOST_ACROSS = 60
-# m. The slope along z is a mean over about a bay of a building. The loads end sharply with the
-# length, and where they reach the surface they make a step that real ground would not.
-_SLOPE_BASE = 3.0
 
 
 class PlanMap:
     def __init__(
-        self, nodes: Index, points: Array, outward: Array, lengths: Array, cover: float
+        self, nodes: Index, points: Array, outward: Array, slopes: Slopes, base: float, cover: float
     ) -> None:
         """With a row for each face, and in `nodes` and `points` its start, its middle and its end.
 
-        `cover` is the least distance from the edge to a freeze pipe.
+        `slopes` are those across the section, and `base` is the length of those along z. `cover` is
+        the least distance from the edge to a freeze pipe.
         """
-        self._cover = cover
-        self._nodes, self._points, self._outward, self._lengths = nodes, points, outward, lengths
+        self._slopes, self._base, self._cover = slopes, base, cover
+        self._nodes, self._points, self._outward = nodes, points, outward
 
-    def read(self, moves: Displacement3D, z: Array) -> tuple[dict[str, float], dict[str, Array]]:
-        """The figures over all the stations `z`, and the map."""
+    def read(
+        self, moves: Displacement3D, z: Array
+    ) -> tuple[dict[str, float], dict[str, Array], Array]:
+        """The figures over all the stations `z`, the map, and each face's steepest slope."""
         at_nodes = moves.at(self._nodes.ravel(), z)[..., :2].reshape(len(z), *self._nodes.shape, 2)
         heave = (at_nodes * self._outward[:, None]).sum(axis=3)
-        across = (heave[..., -1] - heave[..., 0]) / self._lengths
-        base = min(_SLOPE_BASE, moves.space.spectrum.half_length / 2)
+        across, base = self._slopes.at_faces(at_nodes), self._base
         along = np.abs(_slope_over(base, z) @ heave[..., 1])
-        # Nor does heave that comes from some depth fade over less than that depth.
+        # The loads end sharply with the length, and make a step that real ground would not. Heave
+        # that comes from some depth does not fade over less than that depth.
         along = np.minimum(along, np.abs(heave[..., 1]).max(axis=0) / max(self._cover, base))
         slope = np.hypot(across, along)
         figures = {
@@ -48,7 +49,7 @@ class PlanMap:
             "heave_mm": 1e3 * heave[:, faces, 1].ravel(),
             "slope": slope[:, faces].ravel(),
         }
-        return figures, columns
+        return figures, columns, slope.max(axis=0)
 
 
 def _slope_over(base: float, z: Array) -> Array:
