@@ -28,6 +28,8 @@ _DIAGRAMS = (
     ("gap_mm", "mm", "key_open"),
     ("slip_mm", "mm", "key_slip"),
 )
+# The revision of the summary. Earlier results hold the stress at a point.
+_FIRST_WITH_SECTION_STRESS = 3
 POSITIVE, NEGATIVE = "#0072b2", "#d55e00"
 
 
@@ -41,7 +43,7 @@ def structures(run: Run, say: Words) -> Iterator[Block]:
         if "slip_mm" in table:
             table = table | {"slip_mm": np.abs(table["slip_mm"])}
         known = [each for each in _DIAGRAMS if np.nan_to_num(table.get(each[0], 0)).any()]
-        once = _each_cut_once(table)
+        once = _with_peaks(_each_cut_once(table))
         diagrams = [
             _diagram(run, once if each[0].endswith("_per_m") else table, *each, say)
             for each in known
@@ -51,7 +53,10 @@ def structures(run: Run, say: Words) -> Iterator[Block]:
         yield Table(
             say.header("quantity peak when where element_size"), list(_peaks(run, name, say))
         )
-        yield Text(say("stress_peaks_note"), "note")
+        has_point_stresses = run.summary.revision < _FIRST_WITH_SECTION_STRESS
+        yield Text(
+            say("stress_peaks_note" if has_point_stresses else "section_stress_note"), "note"
+        )
         yield from _adfreeze(run, name, table, say)
 
 
@@ -62,6 +67,12 @@ def _each_cut_once(table: dict[str, Array]) -> dict[str, Array]:
         column: np.where(is_repeat, np.nan, values) if column.endswith("_per_m") else values
         for column, values in table.items()
     }
+
+
+def _with_peaks(table: dict[str, Array]) -> dict[str, Array]:
+    """Each section force as its peak along the station's face, so that a corner's is drawn too."""
+    peaks = [column for column in table if "_peak_kN" in column]
+    return table | {column.replace("_peak_kN", "_kN"): table[column] for column in peaks}
 
 
 def draw_diagram(axes: Any, rows: dict[str, Array], column: str, unit: str) -> Array:
@@ -127,8 +138,11 @@ def _peaks(run: Run, name: str, say: Words) -> Iterator[list[str]]:
     for kind in ("compression", "tension", "total_compression", "total_tension"):
         if (peak := run.summary.peaks.get(f"{name}.{kind}_max_kPa")) is None:
             continue
+        words = [say(f"{kind}_max_kPa")]
+        if peak.max and peak.averaged_over_m:
+            words.append(say("averaged_over", length=peak.averaged_over_m))
         yield [
-            say(f"{kind}_max_kPa"),
+            say.listed(words),
             amount(peak.max, "kPa"),
             say.day(peak.max_day),
             _place(peak),

@@ -9,8 +9,9 @@ import numpy as np
 from fem_heave.arrays import Array, Index
 from fem_heave.case.schema import SIDE_PLACES
 from fem_heave.fem.grid import CORNER_ANGLE, Faces
+from fem_heave.mesh.outline import symmetry_sides
 from fem_heave.mesh.stage import Stage
-from fem_heave.results.measure.structures.outline import is_loop, stretches
+from fem_heave.results.measure.lines import is_loop, stretches
 
 # Linings are designed, and their segments made, about a metre at a time.
 _USUAL_LENGTH = 1.0
@@ -20,12 +21,15 @@ _SHARE_OF_SIZE = 0.2
 
 
 def averaging_length(stage: Stage, number: int) -> float:
+    """Of the pressure, and of all else that acts on a structure's face."""
+    return stage.case.structures[number].pressure_length or usual_length(stage, number)
+
+
+def usual_length(stage: Stage, number: int) -> float:
     """The same at every stage, on any mesh, and for half a structure as for the whole."""
-    if given := stage.case.structures[number].pressure_length:
-        return given
     points = stage.grid.points[stage.grid.nodes_of(stage.mesh.structure == number)]
     extent = np.ptp(points, axis=0)
-    for side in stage.case.symmetry_sides:
+    for side in symmetry_sides(stage.case, stage.mesh):
         if stage.mesh.lies_on(side, points).any():
             _, axis = SIDE_PLACES[side]
             extent[axis] *= 2
@@ -41,6 +45,7 @@ class MovingAverage:
 
     def __init__(self, stage: Stage, faces: Faces, length: float) -> None:
         self._stage, self._faces = stage, faces
+        self._mirrors = symmetry_sides(stage.case, stage.mesh)
         self._starts, self._ends = np.zeros(len(faces)), np.zeros(len(faces))
         laid, mirrored = [np.zeros(0, int)], [np.zeros(0, bool)]
         position = 0.0
@@ -87,7 +92,7 @@ class MovingAverage:
 
     def _runs_into_mirror(self, face: int, end: int) -> bool:
         point = self._faces.grid.points[self._faces.nodes[face, end]]
-        for side in self._stage.case.symmetry_sides:
+        for side in self._mirrors:
             _, axis = SIDE_PLACES[side]
             smooth = abs(self._faces.normals[face, axis]) < np.sin(CORNER_ANGLE / 2)
             if smooth and self._stage.mesh.lies_on(side, point):

@@ -5,33 +5,30 @@ import numpy as np
 from fem_heave.arrays import Array, Mask
 from fem_heave.case.length import finite
 from fem_heave.fem.lengthwise.field import Displacement3D
-from fem_heave.fem.quadratic import gauss_weights_at
 from fem_heave.mesh.past import carries_known_load
 from fem_heave.mesh.stage import Stage
 from fem_heave.results.measure.gauge import Reading, extreme, highest, lowest, mean
-from fem_heave.results.measure.lines import chain
 from fem_heave.results.measure.origin import Origin
-from fem_heave.results.measure.stress import principal, resolved
-from fem_heave.results.measure.structures.averaging import MovingAverage, averaging_length
+from fem_heave.results.measure.stress import resolved
+from fem_heave.results.measure.structures.averaging import (
+    MovingAverage,
+    averaging_length,
+    usual_length,
+)
 from fem_heave.results.measure.structures.contact import Contact
 from fem_heave.results.measure.structures.cuts import find_cuts
 from fem_heave.results.measure.structures.lengthwise import Lengthwise
 from fem_heave.results.measure.structures.movement import Movement
 from fem_heave.results.measure.structures.outline import StructureOutline
-from fem_heave.results.measure.structures.section_forces import SectionForces
+from fem_heave.results.measure.structures.peak_stress import PeakStress
+from fem_heave.results.measure.structures.section_forces import SectionForces, Sections
+from fem_heave.results.measure.structures.stations import Stations
 from fem_heave.results.snapshot import ContactSnapshot, GroundSnapshot, Snapshot
 from fem_heave.results.summary import Place
 from fem_heave.soil.adfreeze import utilisation
 
-_AT_CORNERS = gauss_weights_at(np.eye(3))
-
 
 class StructureGauge:
-    """Stations lie at the middle of faces, anticlockwise round the structure.
-
-    They are on every face that touches the ground, and on one face of any member that does not.
-    """
-
     def __init__(self, stage: Stage, number: int, origin: Origin | None) -> None:
         """`origin` is the displacement that its nodes had when it was built."""
         self._stage, self._structure = stage, stage.case.structures[number]
@@ -47,18 +44,10 @@ class StructureGauge:
         self._has_totals = carries_known_load(stage, number) or bool(allowable and allowable.totals)
 
         cuts = find_cuts(outline)
-        stations = np.flatnonzero(outline.in_contact | cuts.from_reference_face)
-        order, self._lines = chain(outline.faces.nodes[stations])
-        self._stations = stations = stations[order]
-        self._faces = outline.faces[stations]
-        self._on_reference_face = cuts.from_reference_face[stations]
-        self._section_forces = SectionForces(
-            stage,
-            outline.elements,
-            self._faces,
-            cuts.thickness[stations],
-            cuts.ends_on_mirror[stations],
-        )
+        self._stations = stations = Stations(outline, cuts)
+        self._faces, self._on_reference_face = stations.faces, stations.on_reference_face
+        self._section_forces = SectionForces(outline, cuts)
+        self._peak_stress = PeakStress(outline, cuts, usual_length(stage, number))
 
     def read(self, snapshot: Snapshot, reading: Reading) -> None:
         ground, name = snapshot.ground, self._structure.name
@@ -67,18 +56,18 @@ class StructureGauge:
         displacement = self._origin.moves(ground)
         contact = self._read_contact(ground, reading)
         reading.add(name, self._movement.figures(displacement))
-        forces = self._section_forces.of(ground.stress_change)
+        stresses = {"": ground.stress_change}
         if self._has_totals:
-            totals = self._section_forces.of(ground.stress_change + ground.in_situ)
-            forces |= {f"total_{column}": values for column, values in totals.items()}
-        for column, values in forces.items():
-            figure = column.replace("_kN", "_max_kN")
-            reading.add(name, {figure: extreme(values[self._on_reference_face])})
+            stresses["total_"] = ground.stress_change + ground.in_situ
+        sections = {prefix: self._section_forces.of(each) for prefix, each in stresses.items()}
+        forces = self._read_forces(sections, reading)
         if "adfreeze" in contact:
             reading.add(name, {"adfreeze_max": highest(np.append(contact["adfreeze"], 0.0))})
-        self._read_stresses(ground.stress_change, "", reading)
-        if self._has_totals:
-            self._read_stresses(ground.stress_change + ground.in_situ, "total_", reading)
+        for prefix, stress in stresses.items():
+            for kind, (peak, place) in self._peak_stress.of(stress, sections[prefix]).items():
+                column = f"{name}.{prefix}{kind}_max_kPa"
+                reading.figures[column] = peak / 1e3
+                reading.places |= {column: place} if place else {}
         profile = self._profile(contact, displacement, forces)
         deflection = extreme(profile["deflection_mm"][self._on_reference_face])
         reading.add(name, {"deflection_max_mm": deflection})
@@ -159,25 +148,25 @@ class StructureGauge:
         size = float(faces.lengths[face]) if frozen[face] else None
         return Place(x_m=x, y_m=y, element_size_m=size, averaged_over_m=self._averaging_length)
 
-    def _read_stresses(self, at_points: Array, prefix: str, reading: Reading) -> None:
-        grid, elements = self._stage.grid, np.flatnonzero(self._outline.elements)
-        stresses = principal(_AT_CORNERS @ at_points[elements]) / 1e3
-        kinds = {"tension": -stresses.min(axis=2), "compression": stresses.max(axis=2)}
-        for kind, stress in kinds.items():
-            column = f"{self._structure.name}.{prefix}{kind}_max_kPa"
-            reading.figures[column] = highest(stress.clip(0))
-            if len(elements):
-                row, corner = np.unravel_index(stress.argmax(), stress.shape)
-                x, y = grid.points[grid.triangles[elements[row], corner]]
-                size = float(grid.sizes[elements[row]])
-                reading.places[column] = Place(x_m=x, y_m=y, element_size_m=size)
+    def _read_forces(self, sections: dict[str, Sections], reading: Reading) -> dict[str, Array]:
+        """Adds the figures of the section forces, and gives their columns."""
+        at_middles, peaks = {}, {}
+        for prefix, each in sections.items():
+            for force, values in each.forces.items():
+                column = prefix + force
+                at_middles[column] = self._stations.of_cuts(values)
+                along_faces = self._stations.peaks(values, is_moment=force.startswith("moment"))
+                peaks[column.replace("_kN", "_peak_kN")] = along_faces
+                figure = column.replace("_kN", "_max_kN")
+                reading.add(self._structure.name, {figure: extreme(along_faces)})
+        return at_middles | peaks
 
     def _profile(
         self, contact: dict[str, Array], displacement: Array, forces: dict[str, Array]
     ) -> dict[str, Array]:
         faces = self._faces
         return {
-            "line": self._lines,
+            "line": self._stations.lines,
             "distance_m": np.cumsum(faces.lengths) - faces.lengths / 2,
             "x_m": faces.middles[:, 0],
             "y_m": faces.middles[:, 1],
@@ -185,7 +174,7 @@ class StructureGauge:
             "normal_x": faces.normals[:, 0],
             "normal_y": faces.normals[:, 1],
             "reference_face": 1.0 * self._on_reference_face,
-            **{name: self._at_stations(values) for name, values in contact.items()},
+            **{name: self._stations.of_contact(values) for name, values in contact.items()},
             **self._movement_columns(displacement),
             **forces,
         }
@@ -194,8 +183,3 @@ class StructureGauge:
         moves = 1e3 * displacement[self._stage.quadratic.face_nodes(self._faces)[:, 2]]
         deflection = -(moves * self._faces.normals).sum(axis=1)
         return {"ux_mm": moves[:, 0], "uy_mm": moves[:, 1], "deflection_mm": deflection}
-
-    def _at_stations(self, on_contact_faces: Array) -> Array:
-        on_outline = np.full(len(self._outline.faces), np.nan)
-        on_outline[self._outline.in_contact] = on_contact_faces
-        return on_outline[self._stations]

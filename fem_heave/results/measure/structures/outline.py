@@ -3,10 +3,13 @@
 import numpy as np
 
 from fem_heave.arrays import Index, Mask
-from fem_heave.fem.grid import CORNER_ANGLE, Faces
+from fem_heave.fem.grid import Faces
 from fem_heave.mesh.model import NONE
 from fem_heave.mesh.stage import Stage
-from fem_heave.results.measure.lines import chain
+from fem_heave.results.measure.lines import is_loop, stretches
+
+# rad. Faces that turn by less are in line, even in a file of single precision.
+_STRAIGHT = 3e-4
 
 
 class StructureOutline:
@@ -24,23 +27,20 @@ class StructureOutline:
             on_edge = np.isin(faces.edges, edge.faces.edges)
             self.supported |= on_edge & (edge.support != "free")
             self.on_mirror |= on_edge & edge.given.symmetry
+        # The face before and the face after each. At a corner, that is the face itself.
+        self.beside: Index = _faces_beside(faces)
+        turns = np.abs((faces.tangents[self.beside] * faces.normals).sum(axis=2))
+        is_itself = self.beside == np.arange(len(faces))
+        # Chords of a curve, which are in line with neither neighbour.
+        self.is_curved: Mask = ((turns > _STRAIGHT) | is_itself).all(axis=0) & ~is_itself.all(
+            axis=0
+        )
 
 
-def stretches(faces: Faces) -> list[Index]:
-    """The faces in order along each smooth stretch: from corner to corner, or right round."""
-    ending_at = {node: face for face, node in enumerate(faces.nodes[:, 1].tolist())}
-    starts = faces.nodes[:, 0].tolist()
-    before = [ending_at.get(node, face) for face, node in enumerate(starts)]
-    alignment = (faces.normals[before] * faces.normals).sum(axis=1)
-    after_corner = np.flatnonzero(alignment < np.cos(CORNER_ANGLE))
-    # A start that no face ends at breaks the chain.
-    ends = faces.nodes.copy()
-    ends[after_corner, 0] = -1 - after_corner
-    order, lines = chain(ends)
-    return [order[lines == line] for line in np.unique(lines)]
-
-
-def is_loop(faces: Faces, stretch: Index) -> bool:
-    first, last = stretch[0], stretch[-1]
-    joined = faces.nodes[first, 0] == faces.nodes[last, 1]
-    return bool(joined and faces.normals[first] @ faces.normals[last] >= np.cos(CORNER_ANGLE))
+def _faces_beside(faces: Faces) -> Index:
+    beside = np.tile(np.arange(len(faces)), (2, 1))
+    for stretch in stretches(faces):
+        beside[0, stretch[1:]], beside[1, stretch[:-1]] = stretch[:-1], stretch[1:]
+        if is_loop(faces, stretch):
+            beside[0, stretch[0]], beside[1, stretch[-1]] = stretch[-1], stretch[0]
+    return beside
