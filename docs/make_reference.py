@@ -57,6 +57,20 @@ and `right`. Other unnamed edges are `other`, and free; a sloping surface or bas
 A mesh that names no surface is all of the case's one material. Parametric nodes are read.
 So is "Save all elements", but in version 2.2 that option empties the physical groups: use 4.1.
 
+**A lining in your own mesh** is known by its shape. Put the surface of one that is built during the run in the material
+of the ground that it replaces too, and mesh the ground inside it.
+
+| the structure | the ground in it |
+|---|---|
+| closes round it, alone or with planes of symmetry, and has `install` | is dug then, or earlier by a region |
+| closes round it, and already stands | is left out, unless a region digs it |
+| is an axisymmetric shaft with `install`, open at an edge of the model | is dug then, unless a region digs it |
+| is any other open shaft, or a trough | is dug by its regions. With none, give `inside`. |
+| has `inside = "empty"` or `inside = "ground"` | goes when the structure is built, or stays |
+
+A wall that does not reach a floor or the base encloses nothing: dig beside it with a region. A sloping surface needs
+`initial.water_table`.
+
 **Limits.** A case file of {limits.CASE_FILE_BYTES // 10**6} MB, a mesh file of {limits.MESH_FILE_BYTES // 10**6} MB, \
 {limits.MOST_PIPES:,} pipes, {limits.MOST_ELEMENTS:,} elements, {limits.MOST_OUTPUTS:,} outputs,
 {limits.MOST_STEPS:,} steps, and {limits.MOST_ENTRIES:,} entries in any list. Past them a case is refused.

@@ -60,7 +60,7 @@ def _idle_keys(case: Case) -> Iterator[str]:
         for name, edge in case.boundaries.items():
             yield from (
                 f"boundaries.{name}.{key}"
-                for key in edge.given("allowable", "pressure", "standing_pressure")
+                for key in edge.given("allowable", "pressure", "standing_pressure", "slope_length")
             )
 
 

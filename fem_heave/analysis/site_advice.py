@@ -10,6 +10,7 @@ from fem_heave.case import Case
 from fem_heave.case.consistency import modelled_pipes
 from fem_heave.case.pipes import Pipes
 from fem_heave.mesh.checks import PROBE_SLACK
+from fem_heave.mesh.drawn_works import drawn_pipes
 from fem_heave.mesh.model import NONE, Mesh
 from fem_heave.mesh.stage import Stage, stages
 from fem_heave.results.assess.notices import notice
@@ -81,7 +82,8 @@ def _open_water(stage: Stage) -> Iterator[Notice]:
 def _pipes_in_hollows(every_stage: list[Stage], group: int) -> Iterator[Notice]:
     case = every_stage[0].case
     pipes = case.pipes[group]
-    points = _points_of(case, group)
+    mesh = every_stage[0].mesh
+    points = drawn_pipes(case, mesh, group) if case.mesh.file else _points_of(case, group)
     for stage in every_stage:
         if not _runs_after(pipes, stage.time):
             return
@@ -100,8 +102,6 @@ def _points_of(case: Case, group: int) -> Array:
         span = np.subtract(wall.end, wall.start)
         count = int(np.ceil(np.linalg.norm(span) / wall.spacing))
         return np.asarray(wall.start + (np.arange(count)[:, None] + 0.5) / count * span)
-    if case.mesh.file:  # its pipes are drawn in the ground
-        return np.zeros((0, 2))
     return np.asarray(pipes.centres[modelled_pipes(case, group)])
 
 

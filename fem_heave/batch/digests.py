@@ -65,7 +65,7 @@ def thermal_digest(case_tables: dict[str, Any]) -> str:
     _drop(tables["analysis"], *_STEPPING)
     _drop(tables["initial"], *_MECHANICAL_OF_INITIAL)
     for table in (*tables.get("structures", ()), *edges):
-        _drop(table, "allowable", "interface", "contact", "relaxation")
+        _drop(table, "allowable", "interface", "contact", "relaxation", "slope_length")
         # The mesh is fine under a loaded stretch, whatever the load.
         if "part_of" in table and any(table.get(key) for key in _LOADS):
             table["is_loaded"] = True

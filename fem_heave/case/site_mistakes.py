@@ -103,7 +103,7 @@ def _safety(case: Case) -> Iterator[str]:
         key = f"sections.{section.name}.allowable"
         if "factor" in limits and not days:
             yield f'{key}.factor: needs the days to judge it on. Add analysis.safety_at = ["40 d"].'
-        if "creep" in limits and case.first_digging is None:
+        if "creep" in limits and case.first_digging is None and not case.mesh.file:
             yield f"{key}.creep: counts from when digging starts. Add a region to excavate after day 0."
     if len({round(day / DAY, 6) for day in days}) < len(days):
         yield "analysis.safety_at: names a day twice. Give each once."

@@ -9,9 +9,9 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from fem_heave.arrays import NONE, Array, Mask
-from fem_heave.case import Case
 from fem_heave.case.site import Section
 from fem_heave.fem.grid import connected
+from fem_heave.mesh.drawn_works import drawn_pipes
 from fem_heave.mesh.stage import Stage, stages
 from fem_heave.units import DAY
 
@@ -53,14 +53,18 @@ def excavations_behind(stage: Stage, section: Section) -> list[Excavation]:
     if not found:
         return []
     line = np.linspace(section.start, section.end, _POINTS_ON_LINE)
-    grid, wall = stage.grid, KDTree(np.vstack([line, pipe_places(stage.case)]))
+    grid, wall = stage.grid, KDTree(np.vstack([line, pipe_places(stage)]))
     distances = [wall.query(grid.points[grid.nodes_of(each.elements)])[0].min() for each in found]
     reach = max(min(distances), np.linalg.norm(line[-1] - line[0]))
     return [each for each, distance in zip(found, distances, strict=True) if distance <= reach]
 
 
-def pipe_places(case: Case) -> Array:
+def pipe_places(stage: Stage) -> Array:
     """The centres of single pipes, and points along smeared walls."""
+    case = stage.case
+    if case.mesh.file:
+        drawn = [drawn_pipes(case, stage.mesh, group) for group in range(len(case.pipes))]
+        return np.vstack([np.empty((0, 2)), *drawn])
     walls = [pipes.wall for pipes in case.pipes if pipes.wall]
     lines = [np.linspace(wall.start, wall.end, _POINTS_ON_LINE) for wall in walls]
     return np.vstack([np.empty((0, 2)), *lines, *(pipes.centres for pipes in case.pipes)])

@@ -13,6 +13,7 @@ from fem_heave.case.site import BEFORE
 from fem_heave.case.structures import Strut
 from fem_heave.fem.grid import Faces, Grid
 from fem_heave.fem.quadratic import Quadratic
+from fem_heave.mesh.insides import empty_insides
 from fem_heave.mesh.model import NONE, Mesh
 
 # Outer edges of a user's mesh that have no name and are not on its bounding box.
@@ -145,12 +146,16 @@ class Stage:
         return in_place
 
     def is_hollow(self, number: int) -> bool:
-        """Of a structure. In a user's mesh, it is if it has an inside."""
-        structure = self.case.structures[number]
-        if not self.case.mesh.file:
-            return structure.hollow is not None
-        inside = self.faces_of(f"{structure.name}.inside")
-        return bool((inside.neighbours == NONE).any())
+        """Of a structure. In a user's mesh, it is if it has an empty inside."""
+        return self._hollow[number]
+
+    @cached_property
+    def _hollow(self) -> list[bool]:
+        case = self.case
+        return [
+            bool(empty_insides(case, self.mesh, number) if case.mesh.file else structure.hollow)
+            for number, structure in enumerate(case.structures)
+        ]
 
     @cached_property
     def conducting(self) -> Mask:

@@ -7,8 +7,8 @@ import numpy as np
 from fem_heave.arrays import Array, Index
 from fem_heave.case import Case
 from fem_heave.case.materials import Material, Soil
-from fem_heave.case.terrain import Profile
 from fem_heave.mesh.model import Mesh
+from fem_heave.mesh.outline import ground_surface
 from fem_heave.physics.overburden import overburden
 from fem_heave.soil.clay import MOST_OCR, Clay
 from fem_heave.soil.constants import WATER_WEIGHT
@@ -45,7 +45,7 @@ class InSitu:
     def __init__(self, case: Case, mesh: Mesh) -> None:
         self._case, self._mesh = case, mesh
         top = mesh.bounds[1, 1]
-        self._surface = (case.domain and case.domain.surface) or Profile.level(top)
+        self._surface = ground_surface(case, mesh)
         self._water_table = top if case.water_table is None else case.water_table
 
     def pore_pressure(self, points: Array) -> Array:

@@ -38,7 +38,7 @@ def cylinder(run: Run, zone: FrozenZone, output: int) -> Cylinder | str:
         return "ground_dug"
     if expansion <= 0:
         return "no_expansion"
-    if set(zone.sides) - set(case.symmetry_sides) or any(
+    if set(zone.sides) - set(run.symmetry_sides) or any(
         {*pair} <= {*zone.sides} for pair in _OPPOSITE
     ):
         return "not_surrounded"

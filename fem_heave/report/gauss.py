@@ -29,13 +29,13 @@ from fem_heave.units import DAY, RATIO, TIME
 
 def obstacle(run: Run, zone: FrozenZone, output: int) -> str | None:
     """The words for why the method does not apply, if it does not."""
-    case, mirrors = run.case, run.case.symmetry_sides
+    case, mirrors = run.case, run.symmetry_sides
     if not len(zone.volumes):
         return "no_frozen_zone"
     top_edge = run.summary.edges.get("top")
     if top_edge is None or top_edge.support != "free" or "bottom" in mirrors or case.is_plan:
         return "no_surface"
-    if case.domain and not case.domain.top.is_level:
+    if not run.has_level_surface:
         return "surface_slopes"
     if case.analysis.geometry == "plane_stress":
         return "not_plane_strain"
@@ -62,7 +62,7 @@ def gauss_heave(run: Run, zone: FrozenZone, expansion: Array, spread: float, at:
         widths = np.maximum(spread * depth, zone.sizes)
         expansion = expansion * erf(length / 2 / widths)
     mirrors = [
-        edge for side, edge in (("left", left), ("right", right)) if side in run.case.symmetry_sides
+        edge for side, edge in (("left", left), ("right", right)) if side in run.symmetry_sides
     ]
     images = [x, *(2 * edge - x for edge in mirrors[:1])]
     if len(mirrors) == 2:

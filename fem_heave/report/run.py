@@ -90,6 +90,15 @@ class Run:
         """The free edges of the ground; those of linings are reported with their structure."""
         return [name for name in self.names("edges") if not name.endswith(".inside")]
 
+    @property
+    def symmetry_sides(self) -> list[str]:
+        return self.summary.mesh.symmetry_sides or self.case.symmetry_sides
+
+    @property
+    def has_level_surface(self) -> bool:
+        domain = self.case.domain
+        return domain.top.is_level if domain else self.summary.mesh.has_level_surface
+
     def surface_at(self, x: Array | float) -> Array:
         """Its y. A structure may stand above it."""
         domain = self.case.domain

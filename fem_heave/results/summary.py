@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 FORMAT = 1
 # Rises when a figure is corrected, so that a report can say which of an older folder's to doubt.
 # The first release wrote none, which reads as 1.
-REVISION = 2
+REVISION = 3
 
 Status = Literal["complete", "incomplete", "failed"]
 Level = Literal["none", "first_level", "second_level", "limit"]
@@ -351,6 +351,9 @@ class MeshFigures(Record):
     smallest_m: float
     largest_m: float
     bounds: tuple[Point, Point]
+    # Of a user's mesh, whose case does not say.
+    symmetry_sides: list[str] | None = None
+    has_level_surface: bool = True
 
 
 class EdgeConditions(Record):

@@ -8,6 +8,7 @@ from fem_heave.fem.elasticity import nodal_forces
 from fem_heave.fem.grid import Faces, connected
 from fem_heave.fem.quadratic import GAUSS, shape_values
 from fem_heave.mesh.model import NONE
+from fem_heave.mesh.outline import round_cavity
 from fem_heave.mesh.past import has_past, weighed_solids
 from fem_heave.mesh.stage import Stage
 from fem_heave.physics.in_situ import InSitu
@@ -98,6 +99,7 @@ def _is_surface(stage: Stage, faces: Faces) -> Mask:
     outer = grid.faces_between(np.ones(len(grid.triangles), bool))
     insides = [edge.faces.edges for edge in stage.edges if edge.whole.endswith(".inside")]
     on_sides = np.any([mesh.on_side(side, outer.edges) for side in SIDES[1:]], axis=0)
+    on_sides |= round_cavity(stage.case, mesh, outer)
     exposed = outer[~on_sides & ~np.isin(outer.edges, np.concatenate([[], *insides]))]
     # A hole in a user's mesh is not joined to the highest of them.
     runs = connected(len(grid.points), outer.nodes)

@@ -47,7 +47,7 @@ def _is_built_or_dug(case: Case, edge: str) -> bool:
 def _width(case: Case, extent: FrozenExtent, summary: Summary) -> float:
     """Of the frozen ground, with its mirror image if it reaches a mirror."""
     spans = [list(extent.x), list(extent.y)]
-    for side in case.symmetry_sides:
+    for side in summary.mesh.symmetry_sides or case.symmetry_sides:
         end, axis = SIDE_PLACES[side]
         mirror, span = summary.mesh.bounds[end][axis], spans[axis]
         # The extent is that of elements' middles, which stop short of the mirror.

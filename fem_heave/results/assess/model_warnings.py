@@ -8,6 +8,8 @@ import numpy as np
 from fem_heave.arrays import Array, Mask
 from fem_heave.case import Case
 from fem_heave.case.schema import SIDE_PLACES
+from fem_heave.case.terrain import Profile
+from fem_heave.mesh.outline import ground_surface, symmetry_sides
 from fem_heave.mesh.stage import Stage
 from fem_heave.results.assess.notices import notice
 from fem_heave.results.measure.extremes import Extremes
@@ -59,7 +61,7 @@ def frozen_extent(stage: Stage, extremes: Extremes) -> FrozenExtent | None:
         "left": least_x - left,
         "right": right - most_x,
     }
-    if surface := stage.case.domain and stage.case.domain.surface:
+    if (surface := ground_surface(stage.case, stage.mesh)) != Profile.level(top):
         top = float(surface.at(centres[:, 0]).max())
         room["top"] = float((surface.at(centres[:, 0]) - centres[:, 1]).min())
     depth = top - least_y
@@ -71,11 +73,13 @@ def frozen_extent(stage: Stage, extremes: Extremes) -> FrozenExtent | None:
     if is_local and stage.case.is_plan:
         width = _width_with_images(stage, centres)
         wanted = {
-            side: _ROOM_IN_WIDTHS * width for side in room if side not in stage.case.symmetry_sides
+            side: _ROOM_IN_WIDTHS * width
+            for side in room
+            if side not in symmetry_sides(stage.case, stage.mesh)
         }
     elif is_local:
         held = {edge.whole for edge in stage.edges if edge.support != "free"}
-        far_sides = held - set(stage.case.symmetry_sides)
+        far_sides = held - set(symmetry_sides(stage.case, stage.mesh))
         wanted = {
             side: share * depth for side, share in _ROOM_IN_DEPTHS.items() if side in far_sides
         }
@@ -87,7 +91,7 @@ def frozen_extent(stage: Stage, extremes: Extremes) -> FrozenExtent | None:
 def _width_with_images(stage: Stage, points: Array) -> float:
     """The greater extent of some points, with their images in the planes of symmetry."""
     box = np.array([points.min(axis=0), points.max(axis=0)])
-    for side in stage.case.symmetry_sides:
+    for side in symmetry_sides(stage.case, stage.mesh):
         end, axis = SIDE_PLACES[side]
         box[end, axis] = 2 * stage.mesh.bounds[end, axis] - box[1 - end, axis]
     return float(np.ptp(box, axis=0).max())

@@ -8,6 +8,7 @@ import numpy as np
 
 from fem_heave._version import __version__
 from fem_heave.arrays import Array
+from fem_heave.mesh.outline import ground_surface, symmetry_sides
 from fem_heave.mesh.rims import linear_edges
 from fem_heave.mesh.stage import Stage
 from fem_heave.results.assess.balances import balances
@@ -159,4 +160,6 @@ def _mesh_figures(stage: Stage) -> MeshFigures:
         smallest_m=grid.sizes.min(),
         largest_m=grid.sizes.max(),
         bounds=stage.mesh.bounds.tolist(),
+        symmetry_sides=symmetry_sides(case, stage.mesh),
+        has_level_surface=ground_surface(case, stage.mesh).is_level,
     )

@@ -5,6 +5,7 @@ import numpy as np
 from fem_heave.arrays import Array
 from fem_heave.case.site import Section
 from fem_heave.fem.grid import mean_of_three
+from fem_heave.mesh.drawn_works import first_digging
 from fem_heave.mesh.excavations import excavations_behind, pipe_places
 from fem_heave.mesh.model import NONE
 from fem_heave.mesh.stage import Stage
@@ -29,7 +30,7 @@ class SectionGauge:
         """`origin` is the displacement when digging began."""
         self._name, self._origin = section.name, origin
         self._is_judged = section.allowable is not None
-        self._is_ever_dug = stage.case.first_digging is not None
+        self._is_ever_dug = first_digging(stage.case, stage.mesh) is not None
         self._places = np.linspace(section.start, section.end, _INTERVALS * _SAMPLES_EACH + 1)
         self._distance = np.linalg.norm(self._places - self._places[0], axis=1)
         self._lengths = np.convolve(np.diff(self._distance), [0.5, 0.5])
@@ -53,7 +54,7 @@ class SectionGauge:
         self._along = (self._places[-1] - self._places[0]) / self._distance[-1]
         self._bore = Bore(stage, self._places[::_SAMPLES_EACH])
         excavations = excavations_behind(stage, section) if self._is_judged else []
-        has_pipes = len(pipe_places(stage.case)) > 0
+        has_pipes = len(pipe_places(stage)) > 0
         self._cover = Cover(stage, excavations) if excavations and has_pipes else None
 
     def read(self, snapshot: Snapshot, reading: Reading) -> None:

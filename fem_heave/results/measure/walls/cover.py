@@ -32,7 +32,7 @@ class Cover:
         faces = faces[np.arange(0, len(faces), len(faces) // _MOST_RAYS + 1)]
         self._lengths = faces.lengths
 
-        to_pipes = np.linalg.norm(faces.middles[:, None] - pipe_places(stage.case), axis=2)
+        to_pipes = np.linalg.norm(faces.middles[:, None] - pipe_places(stage), axis=2)
         along = np.outer(to_pipes.max(axis=1), np.linspace(0, 1, _POINTS_ON_RAY + 1)[1:])
         rays = faces.middles[:, None] - along[..., None] * faces.normals[:, None]
         self._points = points = Points(stage, rays.reshape(-1, 2))
