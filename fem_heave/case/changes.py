@@ -104,7 +104,7 @@ _MESH_AND_HEAT = (
     # The mesh is sized by a rough run of the heat, which sets these for itself.
     Exemption(Analysis, ("intake_heat", "output_every", "max_step", "step_scale", "safety_at")),
     Exemption(Initial, ("water_table", "surcharge", "pore_pressure")),
-    Exemption(Boundary, ("allowable",)),
+    Exemption(Boundary, ("allowable", "slope_length")),
     Exemption(Structure, ("allowable", "interface", "contact", "relaxation")),
     Exemption(Solid, ("unit_weight", "tensile_strength")),
     # `index` and `void_ratio` count through the thermal constants that they give.

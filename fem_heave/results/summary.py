@@ -420,6 +420,9 @@ class MeshFigures(Record):
     size_m: float | None = None  # where the ground freezes; None in a user's mesh
     heat_elements: int | None = None
     bounds: tuple[Point, Point]
+    # Of a user's mesh, whose case does not say.
+    symmetry_sides: list[str] | None = None
+    has_level_surface: bool = True
 
 
 class EdgeConditions(Record):

@@ -5,6 +5,7 @@ import numpy as np
 from fem_heave.arrays import Array
 from fem_heave.case.site import Section
 from fem_heave.fem.grid import mean_of_three
+from fem_heave.mesh.drawn_works import first_digging
 from fem_heave.mesh.model import NONE
 from fem_heave.mesh.stage import Stage
 from fem_heave.results.measure.bore import Bore
@@ -27,7 +28,7 @@ class SectionGauge:
         """`fine` is the stage on the mesh of the heat, and `origin` the displacement when digging began."""
         self._name, self._origin = section.name, origin
         self._is_judged = section.allowable is not None
-        self._is_ever_dug = stage.case.first_digging is not None
+        self._is_ever_dug = first_digging(stage.case, stage.mesh) is not None
         self._places = np.linspace(section.start, section.end, _INTERVALS * _SAMPLES_EACH + 1)
         self._distance = np.linalg.norm(self._places - self._places[0], axis=1)
         self._lengths = np.convolve(np.diff(self._distance), [0.5, 0.5])
