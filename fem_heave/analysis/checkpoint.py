@@ -33,6 +33,7 @@ class _Record(BaseModel):
     duration: float
     curves: list[str]
     pipe_curves: list[str]
+    frost_depths: dict[str, float]
     columns: list[str]
     places: dict[str, dict[str, Any]]
     walls: dict[str, Wall]
@@ -68,6 +69,7 @@ def save(
         duration=recorder.case.analysis.duration,
         curves=list(mesh.curves),
         pipe_curves=list(mesh.pipe_curves),
+        frost_depths=mesh.frost_depths,
         columns=recorder.columns,
         places={column: place.to_json() for column, place in recording.places.items()},
         walls=recording.walls,
@@ -90,6 +92,7 @@ def save(
             "ends_step": recording.ends_step,
             "heat_turnover": recording.heat_turnover,
             "ever_frozen": recording.ever_frozen,
+            "sealing_rate": recording.sealing_rate,
             "conditions": recording.conditions,
             "failed_bonds": recording.failed_bonds,
         },
@@ -129,6 +132,7 @@ def load(folder: Path, case: Case) -> Checkpoint:
         **group("mesh"),
         curves=dict(zip(record.curves, group("curves").values(), strict=True)),
         pipe_curves=dict(zip(record.pipe_curves, group("pipe_curves").values(), strict=True)),
+        frost_depths=record.frost_depths,
     )
     state = _rebuilt(State, group("state"))
     recording = Recording(

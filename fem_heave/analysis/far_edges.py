@@ -12,6 +12,7 @@ from fem_heave.arrays import Array
 from fem_heave.case import Case
 from fem_heave.case.schedule import OFF, Schedule
 from fem_heave.errors import SolverError
+from fem_heave.mesh.outline import symmetry_sides
 from fem_heave.mesh.stage import Edge, Stage
 from fem_heave.physics import StepFailure
 from fem_heave.physics.heat.model import Heat
@@ -48,8 +49,8 @@ def cooled_edges(simulation: Simulation, change: Array) -> list[Notice]:
 
 
 def _insulated_far_edges(stage: Stage) -> Iterator[Edge]:
-    sides = {"left", "right", "bottom"} - set(stage.case.symmetry_sides)
-    sides |= {"top"} - set(stage.case.symmetry_sides) if stage.case.is_plan else set()
+    sides = {"left", "right", "bottom", *["top"] * stage.case.is_plan}
+    sides -= set(symmetry_sides(stage.case, stage.mesh))
     for edge in stage.edges:
         if edge.name in sides and not edge.given.given("temperature", "heat_flux", "head"):
             yield edge

@@ -14,6 +14,7 @@ from fem_heave.case import Case
 from fem_heave.errors import SolverError
 from fem_heave.mesh.checks import check_stages
 from fem_heave.mesh.generate import generate
+from fem_heave.mesh.heat_sizing import frost_depths
 from fem_heave.mesh.imported import import_mesh
 from fem_heave.mesh.model import Mesh
 from fem_heave.mesh.sizing import reached_by_front
@@ -30,8 +31,8 @@ def build_mesh(case: Case, while_waiting: Callable[[], None] | None = None) -> M
     check_stages(case, stages(case, mesh))
     check_clay(case, mesh)
     if case.mesh.file and case.pipes:
-        return replace(mesh, swept=reached_by_front(mesh.grid, rough_run(mesh)))
-    return mesh
+        mesh = replace(mesh, swept=reached_by_front(mesh.grid, rough_run(mesh)))
+    return replace(mesh, frost_depths=frost_depths(case))
 
 
 def rough_case(case: Case) -> Case:

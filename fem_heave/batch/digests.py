@@ -25,4 +25,6 @@ def mesh_digest(mesh: Mesh) -> str:
     arrays += [*mesh.curves.values(), *mesh.pipe_curves.values()]
     arrays += [each for each in attributes if isinstance(each, np.ndarray)]
     names = [*mesh.curves, *mesh.pipe_curves]
-    return digest([digest_of_bytes(array.tobytes()) for array in arrays], names)
+    return digest(
+        [digest_of_bytes(array.tobytes()) for array in arrays], names, mesh.size, mesh.frost_depths
+    )

@@ -100,12 +100,12 @@ SOLUTION = Scope(
 )
 _MESH_AND_HEAT = (
     *_SOLVED,
-    Exemption(Case, ("struts",)),
+    Exemption(Case, ("struts",), lambda struts: [strut.at for strut in struts]),
     # The mesh is sized by a rough run of the heat, which sets these for itself.
     Exemption(Analysis, ("intake_heat", "output_every", "max_step", "step_scale", "safety_at")),
     Exemption(Initial, ("water_table", "surcharge", "pore_pressure")),
     Exemption(Boundary, ("allowable", "slope_length")),
-    Exemption(Structure, ("allowable", "interface", "contact", "relaxation")),
+    Exemption(Structure, ("allowable", "interface", "relaxation")),
     Exemption(Solid, ("unit_weight", "tensile_strength")),
     # `index` and `void_ratio` count through the thermal constants that they give.
     Exemption(Soil, ("heave", "unit_weight", "k0", "permeability_slope", "index", "void_ratio")),
@@ -114,6 +114,7 @@ _MESH_AND_HEAT = (
     # The mesh is finer where the ground has weight, can yield or is loaded, whatever the amount.
     Exemption(Initial, ("effective_stress",), _is_given),
     Exemption(Phase, ("cohesion",), _is_given),
+    Exemption(Structure, ("contact",), _is_given),
     Exemption(Unfrozen, ("sekiguchi_ohta",), _is_given),
     Exemption(Boundary, ("pressure", "standing_pressure"), _is_given),
 )

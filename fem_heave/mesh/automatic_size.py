@@ -10,6 +10,7 @@ from fem_heave.arrays import Array
 from fem_heave.case import Case
 from fem_heave.mesh.edge_lines import pieces_of
 from fem_heave.mesh.sizing import reached_by_front
+from fem_heave.mesh.stressed_zones import CONTACT_COARSENESS, Contacts
 
 if TYPE_CHECKING:
     from fem_heave.mesh.model import Mesh
@@ -45,7 +46,7 @@ def _widths_of_works(case: Case) -> Iterator[float]:
             yield np.ptp(region.outline.bounds, axis=0).max()
 
 
-def automatic_size(case: Case, coarse: "Mesh", swept: Array) -> float:
+def automatic_size(case: Case, coarse: "Mesh", swept: Array, contacts: Contacts) -> float:
     """`swept` is the range, from 0 to 1, through which each coarse node froze or thawed."""
     grid, size = coarse.grid, size_for_works(case)
     area = swept[grid.triangles].mean(axis=1) @ grid.areas
@@ -53,6 +54,7 @@ def automatic_size(case: Case, coarse: "Mesh", swept: Array) -> float:
     if reached_by_front(grid, swept).any() and front_length:
         across = _BEHIND_FRONT if case.pipes else _IN_FROST
         wanted = min(area / front_length / across, *_thicknesses_of_layers(coarse, swept))
+        wanted = min([wanted, *(each / CONTACT_COARSENESS for _, each in contacts)])
         size = min(size, max(wanted, np.sqrt(area / _MOST_FROZEN_ELEMENTS / (np.sqrt(3) / 4))))
     # Two digits are easy to quote, and to halve.
     return float(Context(2, ROUND_FLOOR).create_decimal(size))

@@ -11,12 +11,14 @@ from fem_heave.case import Case
 from fem_heave.case.schema import SIDES
 from fem_heave.fem.grid import Faces
 from fem_heave.mesh.automatic_size import automatic_size
+from fem_heave.mesh.averaging_length import frozen_contacts
 from fem_heave.mesh.gmsh_process import GmshFailure, GmshProcess, started_on
 from fem_heave.mesh.job import Job, fine_job
 from fem_heave.mesh.midway import with_nodes_midway
 from fem_heave.mesh.model import ELEMENT_ARRAYS, NONE, Mesh, tidy_grid
 from fem_heave.mesh.overlaps import clashes
 from fem_heave.mesh.sizing import reached_by_front, size_map
+from fem_heave.mesh.stage import Stage
 
 
 def generate(
@@ -28,13 +30,15 @@ def generate(
     with started_on(case) as gmsh:
         coarse = _received(case, gmsh)
         swept = rough_run(coarse)
-        size = case.mesh.size or automatic_size(case, coarse, swept)
-        gmsh.send(fine_job(case, size, size_map(case, size, coarse.grid, swept)))
+        reached = reached_by_front(coarse.grid, swept)
+        contacts = list(frozen_contacts(Stage(case, coarse, 0.0), reached))
+        size = case.mesh.size or automatic_size(case, coarse, swept, contacts)
+        gmsh.send(fine_job(case, size, size_map(case, size, coarse.grid, swept, contacts)))
         if while_waiting:
             while_waiting()
         mesh = with_nodes_midway(case, _received(case, gmsh))
     elements, _ = coarse.grid.locate(mesh.grid.centroids, np.ones(len(coarse.ground), bool), np.inf)
-    return replace(mesh, swept=reached_by_front(coarse.grid, swept)[elements])
+    return replace(mesh, swept=reached[elements])
 
 
 def _received(case: Case, gmsh: GmshProcess) -> Mesh:

@@ -92,7 +92,7 @@ def _in_gaps(is_flowing: bool, middles: KDTree, widths: Array, points: Array, _:
 def _at_cold_edges(stage: Stage) -> Iterator[SizeRule]:
     for edge in stage.edges:
         faces = edge.faces[stage.soil[edge.faces.elements]]
-        if len(faces) and (depth := frost_depth(stage.case, edge.given)):
+        if len(faces) and (depth := stage.mesh.frost_depths.get(edge.name)):
             size = max(depth / _IN_FROST, faces.lengths.sum() / _MOST_ALONG_EDGE)
             start, end = np.moveaxis(stage.grid.points[faces.nodes], 1, 0)
             counts = np.ceil(faces.lengths / size).astype(int) + 1
@@ -108,7 +108,12 @@ def _in_frost(
     return np.where(beyond < coarse[elements], size + beyond, np.inf)
 
 
-def frost_depth(case: Case, edge: Boundary) -> float:
+def frost_depths(case: Case) -> dict[str, float]:
+    depths = {name: _frost_depth(case, case.boundary(name)) for name in case.boundaries}
+    return {name: depth for name, depth in depths.items() if depth}
+
+
+def _frost_depth(case: Case, edge: Boundary) -> float:
     """Of the deepest frost under an edge, by Stefan's formula with the film in series."""
     if not (temperature := edge.applied_temperature):
         return 0.0

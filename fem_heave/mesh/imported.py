@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from scipy.spatial import KDTree
@@ -42,9 +43,10 @@ def import_mesh(case: Case) -> Mesh:
                 f'the curve "{name}" does not follow the elements\' edges. Embed it in its surface.',
             )
     pipe_curves = {pipes.name: curves.pop(pipes.name) for pipes in case.pipes}
+    arrays: dict[str, Any] = {name: values[order] for name, values in marks.items()}
     mesh = Mesh(
         grid,
-        **{name: values[order] for name, values in marks.items()},
+        **arrays,
         hollow=np.full(len(order), NONE),
         drain=np.full(len(order), NONE),
         curves=curves,

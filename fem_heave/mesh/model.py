@@ -1,6 +1,6 @@
 """A mesh, with what each element and edge stands for."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -34,6 +34,8 @@ class Mesh:
     pipe_curves: dict[str, Index]  # edges of walls, and of pipes that a user's mesh draws as lines
     swept: Mask | None = None  # whether a front passed in a rough run, if one was made
     size: float | None = None  # of the elements where the ground freezes; None in a user's mesh
+    # The deepest frost that is expected under each cold edge. It stays when constants are varied.
+    frost_depths: dict[str, float] = field(default_factory=dict)
 
     @cached_property
     def quadratic(self) -> Quadratic:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import product
 
 import numpy as np
@@ -12,6 +13,7 @@ from fem_heave.case import Case
 from fem_heave.case.pipes import Pipes, Wall
 from fem_heave.case.schema import SIDE_PLACES
 from fem_heave.fem.grid import connected
+from fem_heave.mesh.outline import symmetry_sides
 from fem_heave.mesh.stage import Stage
 
 # A smeared wall's ends are drawn in by this share of its spacing, since two walls may share one.
@@ -37,25 +39,28 @@ class Layout:
     centres: Array
     original: Index  # the place in `pipes`
     reflection: Index  # which mirror image of the model it is in; 0 is the model itself
+    mirrors: list[str]  # the sides that are planes of symmetry
 
     @property
     def groups(self) -> Index:
         return np.array([pipe.group for pipe in self.pipes], dtype=int)[self.original]
 
 
+@lru_cache(maxsize=2)
 def lay_out(stage: Stage) -> Layout:
     pipes: list[Pipe] = []
+    mirrors = symmetry_sides(stage.case, stage.mesh)
     for group, given in enumerate(stage.case.pipes):
         if not _freezes(stage.case, given) or not len(stage.pipe_faces(group)):
             continue
         if given.wall:
             pipes += _points_of_wall(stage, group, given.wall)
         else:
-            pipes += _single_pipes(stage, group)
+            pipes += _single_pipes(stage, group, mirrors)
 
     modelled = np.array([pipe.centre for pipe in pipes]).reshape(-1, 2)
     centres, original, reflection = [modelled], [np.arange(len(pipes))], [np.zeros(len(pipes), int)]
-    for number, sides in enumerate(_reflections(stage.case), start=1):
+    for number, sides in enumerate(_reflections(mirrors), start=1):
         images, distinct = modelled.copy(), np.ones(len(pipes), bool)
         for side in sides:
             end, axis = SIDE_PLACES[side]
@@ -64,7 +69,9 @@ def lay_out(stage: Stage) -> Layout:
         centres.append(images[distinct])
         original.append(np.flatnonzero(distinct))
         reflection.append(np.full(distinct.sum(), number))
-    return Layout(pipes, np.vstack(centres), np.concatenate(original), np.concatenate(reflection))
+    return Layout(
+        pipes, np.vstack(centres), np.concatenate(original), np.concatenate(reflection), mirrors
+    )
 
 
 def pipe_spacings(case: Case, layout: Layout) -> Array:
@@ -91,15 +98,15 @@ def _freezes(case: Case, pipes: Pipes) -> bool:
     return cools or all(level <= max(initial) for level in levels)
 
 
-def _reflections(case: Case) -> Iterator[list[str]]:
+def _reflections(mirrors: list[str]) -> Iterator[list[str]]:
     """Each mirror, and each two that meet at a corner."""
-    upright: list[str] = [side for side in ("left", "right") if side in case.symmetry_sides]
-    level: list[str] = [side for side in ("bottom", "top") if side in case.symmetry_sides]
+    upright: list[str] = [side for side in ("left", "right") if side in mirrors]
+    level: list[str] = [side for side in ("bottom", "top") if side in mirrors]
     yield from ([side] for side in upright + level)
     yield from (list(corner) for corner in product(upright, level))
 
 
-def _single_pipes(stage: Stage, group: int) -> Iterator[Pipe]:
+def _single_pipes(stage: Stage, group: int, mirrors: list[str]) -> Iterator[Pipe]:
     rims, points = stage.pipe_faces(group).nodes, stage.grid.points
     rim_of = connected(len(points), rims)
     on_rims = np.unique(rims)
@@ -107,7 +114,7 @@ def _single_pipes(stage: Stage, group: int) -> Iterator[Pipe]:
         nodes = on_rims[rim_of[on_rims] == rim]
         centre = points[nodes].mean(axis=0)
         # A pipe that a mirror cuts is one with its image.
-        for side in stage.case.symmetry_sides:
+        for side in mirrors:
             if stage.mesh.lies_on(side, points[nodes]).any():
                 end, axis = SIDE_PLACES[side]
                 centre[axis] = stage.mesh.bounds[end, axis]

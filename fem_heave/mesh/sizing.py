@@ -7,7 +7,7 @@ import numpy as np
 
 from fem_heave.arrays import Array, Mask
 from fem_heave.case import Case
-from fem_heave.mesh.stressed_zones import stressed_zones
+from fem_heave.mesh.stressed_zones import Contacts, stressed_zones
 
 if TYPE_CHECKING:
     from fem_heave.fem.grid import Grid
@@ -56,7 +56,9 @@ def reached_by_front(grid: "Grid", swept: Array) -> Mask:
     return np.asarray(swept[grid.triangles].max(axis=1) > _LEAST_SWEPT)
 
 
-def size_map(case: Case, size: float, coarse: "Grid", swept: Array) -> SizeMap | None:
+def size_map(
+    case: Case, size: float, coarse: "Grid", swept: Array, contacts: Contacts
+) -> SizeMap | None:
     """`size` where a front passed in a rough run, round pipes and in stressed zones; growing from there.
 
     `swept` is the range, from 0 to 1, through which each coarse node froze or thawed.
@@ -73,7 +75,7 @@ def size_map(case: Case, size: float, coarse: "Grid", swept: Array) -> SizeMap |
     pipes = np.vstack([np.empty((0, 2)), *(group.centres for group in case.pipes)])
     lattices = np.einsum("pa,eac->epc", _LATTICE, coarse.points[coarse.triangles[reached]])
     cloud = np.vstack([lattices[element, point], pipes])
-    zones = stressed_zones(case, size, cloud)
+    zones = stressed_zones(case, size, cloud, contacts)
     if not len(cloud) and not zones:
         return None
     # The rough run knows the front only to a part of its own elements.

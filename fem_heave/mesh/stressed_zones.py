@@ -23,11 +23,18 @@ _MOST_SIZES_UNDER_LOAD = 15
 # Of `mesh.size`, at a footing's corners and straight below its sides. With the whole size below
 # them, a footing on a crust of sand tilted nearly twice too far.
 _CORNER_COARSENESS, _BAND_COARSENESS = 1 / 4, 1 / 3
+# m. A strut's force is spread over about this radius, and larger elements understate the shear there.
+_AT_STRUT = 0.2
 # Of a footing's width: the depth of its bulb of stress. A raft's has no more than so many elements.
 _BULB_DEPTH, _MOST_SIZES_IN_BULB = 1.5, 150
 # Over frozen ground, the soil yields down to about this share of the cover. The elements there are
 # so many times `mesh.size`, but no more than so many of them would span a deep cover.
 _STREET_DEPTH, _STREET_COARSENESS, _MOST_SIZES_IN_COVER = 0.4, 3.0, 30
+# Of `mesh.size`: the least to which elements shrink where frozen ground bears on a structure.
+CONTACT_COARSENESS = 0.5
+
+# The ends of each face on which it does, and the size that the peak pressure there needs.
+Contacts = list[tuple[Array, float]]
 
 
 @dataclass(frozen=True)
@@ -49,12 +56,25 @@ class Zone:
         return np.asarray((to_piece - self.reach).clip(0))
 
 
-def stressed_zones(case: Case, size: float, frozen: Array) -> list[Zone]:
+def stressed_zones(case: Case, size: float, frozen: Array, contacts: Contacts) -> list[Zone]:
     """`frozen` are points that the front will reach."""
     loaded = list(_under_loads(case, size))
     bands = _at_footings(case, size, loaded)
     asked = [Zone.disc(disc.center, disc.radius, 1 / disc.factor) for disc in case.mesh.refine]
-    return [*loaded, *bands, *asked, *_under_slopes(case), *_under_street(case, size, frozen)]
+    corners = list(_at_corners(case, size, loaded))
+    corners += [
+        Zone(ends, 0.0, max(wanted / size, CONTACT_COARSENESS))
+        for ends, wanted in contacts
+        if wanted < size
+    ]
+    return [
+        *loaded,
+        *bands,
+        *corners,
+        *asked,
+        *_under_slopes(case),
+        *_under_street(case, size, frozen),
+    ]
 
 
 def _at_footings(case: Case, size: float, loaded: list[Zone]) -> Iterator[Zone]:
@@ -63,9 +83,18 @@ def _at_footings(case: Case, size: float, loaded: list[Zone]) -> Iterator[Zone]:
         return
     for outline in (each.outline for each in case.structures if not each.hollow):
         if any(_bears_on(zone.ends, outline.bounds) for zone in loaded):
-            for corner in outline.points:
-                yield Zone.disc(corner, 0.0, _CORNER_COARSENESS)
             yield from _below_sides(size, outline.bounds)
+
+
+def _at_corners(case: Case, size: float, loaded: list[Zone]) -> Iterator[Zone]:
+    """The pressure peaks at the corners of a structure that is loaded or slides, and at a strut."""
+    for structure in case.structures if case.mechanical else ():
+        outline = structure.outline
+        is_loaded = any(_bears_on(zone.ends, outline.bounds) for zone in loaded)
+        if not outline.radius and (structure.contact or (is_loaded and not structure.hollow)):
+            yield from (Zone.disc(corner, 0.0, _CORNER_COARSENESS) for corner in outline.points)
+    for strut in case.struts if case.mechanical and size > _AT_STRUT else ():
+        yield Zone.disc(strut.at, 0.0, max(_AT_STRUT / size, _CORNER_COARSENESS))
 
 
 def _bears_on(piece: Array, bounds: Array) -> bool:

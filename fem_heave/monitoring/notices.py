@@ -30,8 +30,8 @@ MESSAGES = {
     "takes that depth as still, set fixed_depth.",
     "levels_shifted": "{sensor}: its levels allow for the {zero:.3g} {unit} that the model gives before the baseline.",
     "incomplete": "The run has not finished: it stops on day {day:g}.",
-    "earlier_version": "An earlier version stored these results. Its pressures on a structure that was built during "
-    "the run are too low, and its limits on stress give no level for movement. Run the case again.",
+    "earlier_version": "An earlier version stored these results, and the pressures, section forces and stresses of "
+    "structures have since been corrected. Run the case again.",
     "changed": "{path} differs from the run in {tables}. Predictions and limits are those of the run.",
 }
 

@@ -65,11 +65,11 @@ def test_elements_grow_away_from_the_frozen_ground_as_fast_as_asked(tmp_path):
         column(on_mesh(path) | {"mesh.growth": 0.4})
 
 
-def test_the_corner_of_a_loaded_footing_is_refined_if_the_soil_can_yield():
+def test_the_corner_of_a_loaded_footing_is_refined():
     assert size_near(FOOTING | STRENGTH, [8, -1]) < SIZE / 3
     column_load = {"boundaries.building.x": [9.4, 9.6]}
     assert size_near(FOOTING | STRENGTH | column_load, [11, -1]) < SIZE / 3
-    assert size_near(FOOTING, [8, -1]) == pytest.approx(SIZE, rel=0.3)
+    assert size_near(FOOTING, [8, -1]) < SIZE / 3
 
 
 def test_the_ground_below_a_footings_sides_is_fine_enough_for_a_shear_band():

@@ -17,9 +17,9 @@ from fem_heave.verification.silt import column
 )
 def test_errors_fall_with_the_element_size(name, figure, size):
     problem = PROBLEMS[name]()
-    coarse, fine = (
-        abs(problem.errors(problem.solve({"mesh.size": each}))[figure]) for each in (4 * size, size)
-    )
+    # The heat stays on the ground's mesh, which would otherwise be refined where it is coarse.
+    meshes = [{"mesh.size": each, "mesh.heat_scale": 10} for each in (4 * size, size)]
+    coarse, fine = (abs(problem.errors(problem.solve(each))[figure]) for each in meshes)
     assert fine < coarse / 1.5 and fine < problem.exact[figure][1]
 
 

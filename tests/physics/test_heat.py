@@ -71,7 +71,7 @@ def test_any_range_jump_and_step(seed):
     state = simulation.initial_state()
     recorder = Recorder(simulation.stages, observe(simulation, state))
     for _ in march(simulation, recorder, state):
-        look(recorder.last)
+        look(recorder.last.fine)
     summary = conclude(simulation, recorder, [])
     assert summary.balances.heat.error < 1e-4
     assert summary.peaks["frozen_area_m2"].max > 0

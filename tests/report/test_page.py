@@ -27,12 +27,10 @@ def in_order(text, *phrases):
 def test_the_answer_has_the_figures_of_the_run(solved, text_of):
     text, summary = text_of(solved / "results"), fem_heave.open_results(solved / "results").summary
     peaks, verdict = summary["peaks"], summary["verdict"]["structures"]["culvert"]
-    assert f"Heave of top, peak {number(peaks['top.heave_max_mm']['max'])} mm" in text
+    assert f"Maximum heave (top) {number(peaks['top.heave_max_mm']['max'])} mm" in text
     pressure = peaks["culvert.pressure_max_kPa"]
     day, length = number(pressure["max_day"]), pressure["averaged_over_m"]
-    card = (
-        f"ΔPf on culvert, peak {number(pressure['max'])} kPa day {day}; as a mean over {length} m"
-    )
+    card = f"ΔPf (culvert) {number(pressure['max'])} kPa day {day}; averaged over {length} m"
     assert card in text
     assert (
         f"culvert: LIMIT EXCEEDED. The allowable pressure is reached on day {number(verdict['day'])}"
@@ -49,7 +47,7 @@ def test_everything_that_an_analysis_must_state_is_there_in_order(solved, text_o
     assert in_order(
         text_of(solved / "results"),
         *(
-            "1. The answer",
+            "1. Summary of results",
             "2. Results",
             "Principal stresses",
             "Surface heave",
@@ -147,7 +145,7 @@ def test_a_failed_run_says_so_first_and_passes_nothing(site, text_of, monkeypatc
     assert (
         text.index(f"FAILED on day {day} of 9")
         < text.index("No equilibrium")
-        < text.index("1. The answer")
+        < text.index("1. Summary of results")
     )
     assert f"This holds only up to day {day}" in text
     assert 'class="banner good"' not in (site / "failed/report.html").read_text(encoding="utf-8")

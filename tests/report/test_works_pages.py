@@ -54,11 +54,11 @@ def works(tmp_path_factory):
 def test_the_report_in_both_languages(works, text_of):
     text = text_of(works.folder)
     for phrase in (
-        "Digging may start on day",
-        "Force in prop, peak",
+        "EXCAVATION IS",
+        "Maximum axial force (prop)",
         "Mechanism on day 6",
         "Total thrust against total moment, before and after",
-        "taken as endless",
+        "infinitely long",
     ):
         assert phrase in text
     fem_heave.write_report(works.folder, lang="ja")

@@ -11,6 +11,7 @@ from small_cases import CONCRETE, SILT
 from fem_heave.analysis.in_memory import solve
 from fem_heave.analysis.meshing import build_mesh
 from fem_heave.fem.grid import Grid
+from fem_heave.mesh.heat_mesh import HeatMesh
 from fem_heave.mesh.stage import stages
 from fem_heave.results.measure.walls.history import WallHistory
 from fem_heave.units import DAY
@@ -109,10 +110,12 @@ class WaterPaths:
 def test_a_wall_is_closed_only_if_no_unfrozen_path_crosses_it(seed):
     case = random_ring(seed)
     mesh = build_mesh(case)
-    paths, history = WaterPaths(mesh), WallHistory(stages(case, mesh)[0])
+    heat_mesh = HeatMesh(case, mesh).mesh
+    paths, history = WaterPaths(heat_mesh), WallHistory(stages(case, heat_mesh)[0])
     leaks, called_closed, times = [], [], []
 
-    def look(snapshot, _):
+    def look(on_ground, _):
+        snapshot = on_ground.fine
         history.enter(snapshot.stage)
         history.see(snapshot, snapshot)
         called_closed.append(not any(wall.open_at for wall in history.walls.values()))

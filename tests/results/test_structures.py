@@ -259,4 +259,4 @@ def test_the_console_keeps_the_sign_of_a_fall_of_pressure(tmp_path):
         "analysis.method": "independent",
     }
     done = command("run", case_file(tmp_path, site | dug), "-o", "out", "--no-report", cwd=tmp_path)
-    assert re.search(r"pressure ΔPf on lining, lowest +-150 kPa", done.stdout)
+    assert re.search(r"Minimum freezing earth pressure ΔPf \(lining\) +-150 kPa", done.stdout)

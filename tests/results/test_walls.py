@@ -172,58 +172,18 @@ def test_digging_out_pipes_inside_a_ring_leaves_it_closed():
     assert wall.closed_day < 8 and wall.reopened_day is None
 
 
-def test_a_gap_to_an_insulated_edge_is_tested():
-    far, near = (wall_of(row("row", [-x, 0], [x, 0], 13)) for x in (4.0, 4.8))
-    assert far.closed_day is None and sorted(far.open_at) == [(-5, 0), (5, 0)]
-    assert near.closed_day and not near.free_ends
-
-
-@pytest.mark.parametrize(
-    ("pipes", "ends"),
-    [
-        (row("row", [0, 0], [0, 3.6], 7), [0, 3.6]),
-        (sheet("sheet", [0, 0], [0, 3.8]), [0, 3.8]),
-        (sheet("sheet", [0, 0], [0, 4]), [0]),
-    ],
-)
-def test_only_a_smeared_wall_that_reaches_a_warm_surface_is_sealed_there(pipes, ends):
-    wall = wall_of(pipes, {"boundaries.top": {"temperature": 12}})
-    assert [y for _, y in wall.free_ends] == pytest.approx(ends, abs=1e-3)
-
-
-def test_a_gap_to_a_structure_counts_before_it_is_built():
+def test_a_structure_that_a_row_runs_up_to_plays_no_part_in_its_closure():
     wall = wall_of(ROW, built(1, rectangle={"x": [3.5, 3.8], "y": [-2, 2]}))
-    assert wall.closed_day is None and wall.open_at == [pytest.approx((3.5, 0), abs=0.15)]
+    assert wall.closed_day < 3 and not wall.open_at
+    assert wall.free_ends == [pytest.approx((x, 0), abs=0.01) for x in (-2.4, 2.4)]
 
 
 def points(name, *lines):
     return {"name": name, "at": np.vstack([np.linspace(*line) for line in lines]).tolist()} | BRINE
 
 
-THREE_SIDES = ([2, 2], [-2, 2], 9), ([-2, 1.5], [-2, -1.5], 7), ([-2, -2], [2, -2], 9)
-MIRROR = {"domain": {"x": [0, 6], "y": [-4, 4]}, "boundaries": {"left": {"symmetry": True}}}
-
-
-@pytest.mark.parametrize(
-    ("pipes", "site", "width"),
-    [
-        ([row("a", [-3, 0], [-0.9, 0], 6), row("b", [0.9, 0], [3, 0], 6)], {}, 1.8),
-        ([row("a", [1.2, 0], [4.2, 0], 7)], MIRROR, 2.4),
-        ([points("box", *THREE_SIDES, ([2, -1.5], [2, -1.5], 1))], {}, 3.5),
-        ([points("trough", *THREE_SIDES)], {}, None),
-        ([{"name": "arch", "at": arc(np.arange(-20, 201, 20)).tolist()} | BRINE], {}, None),
-        ([row("a", [-2, 1], [2, 1], 9), row("b", [-2, -1], [1, -1], 7)], {}, None),
-    ],
-    ids=["in line", "mirror", "corner", "trough", "arch", "parallel"],
-)
-def test_free_ends_that_face_each_other_draw_one_warning(pipes, site, width):
-    summary = summary_of(pipes, site | {"analysis.duration": "1 d"})
-    widths = [each.values["width"] for each in summary.warnings if each.code == "wall_opening"]
-    assert widths == pytest.approx([width] if width else [], abs=0.01)
-
-
 def test_every_free_end_is_printed():
-    assert "its ends at (-2.4, 0), (2.4, 0)" in "\n".join(headlines(summary_of([SHEET])))
+    assert "the row ends at (-2.4, 0), (2.4, 0)" in "\n".join(headlines(summary_of([SHEET])))
 
 
 @pytest.mark.parametrize(("brine", "is_wall"), [(12, True), (30, False)])

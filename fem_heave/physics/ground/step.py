@@ -154,7 +154,7 @@ class HeaveStep:
     def _share_swept(self, frozen_volume: Array) -> Array:
         """What heaves in this step. The rest waits for a front."""
         front, ground = self.front, self.ground
-        sizes = np.maximum(ground.grid.sizes[front.elements], ground.stage.case.mesh.size or 0)
+        sizes = np.maximum(ground.grid.sizes[front.elements], ground.stage.mesh.size or 0)
         most_advance = _MOST_ROWS * sizes
         share = most_advance / np.maximum(front.gather(frozen_volume), most_advance)
         return np.where(front.frozen, 1.0, front.spread(share) * front.near)

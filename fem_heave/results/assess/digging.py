@@ -240,9 +240,8 @@ class _Judge:
         rows, margins = self._exposed, self._margins(self._exposed)
         is_bond = rows["is_due_to_bond"] > 0
         causes = {
-            "open": np.where(is_bond, np.inf, margins["open"]),
             "bond": np.where(is_bond, -np.inf, np.inf),
-            "thin": np.where(is_bond, np.inf, margins["thin"]),
+            **{name: np.where(is_bond, np.inf, margins[name]) for name in ("open", "thin", "warm")},
         }
         for obstacle, margin in (margins | causes).items():
             if (step := self._worst(margin)) is None or margin[step] >= 0:

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from fem_heave.case import Case
 from fem_heave.case.materials import Solid
 from fem_heave.case.structures import Structure
+from fem_heave.mesh.averaging_length import ADVISED_FACES
 from fem_heave.results.assess.balances import MOST_ERROR
 from fem_heave.results.assess.length_warnings import length_warnings
 from fem_heave.results.assess.notices import notice
@@ -14,10 +15,8 @@ from fem_heave.results.measure.extremes import NOTABLE_CORE_SHARE
 from fem_heave.results.summary import Notice, Peak, SealedCore, Summary, Wall
 from fem_heave.units import DAY
 
-# In the length that a pressure is averaged over. Where a wall of pipes meets a lining, three faces
-# gave a quarter too little, and seven were within 2 %.
-_FEWEST_FACES = 5.5
-_ADVISED_FACES = 7
+# In the length that a pressure is averaged over. With fewer, its peak is over a tenth too low.
+_FEWEST_FACES = 6.5
 # Temporary works are seldom accepted with less.
 _LOW_FACTOR = 1.25
 
@@ -108,7 +107,7 @@ def _of_structure(structure: Structure, summary: Summary) -> Iterator[Notice]:
             structure=name,
             size=size,
             length=length,
-            wanted=length / _ADVISED_FACES,
+            wanted=length / ADVISED_FACES,
         )
 
 

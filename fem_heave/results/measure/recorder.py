@@ -38,6 +38,7 @@ class Recording:
     places: dict[str, Peak]
     walls: dict[str, Wall]
     ever_frozen: Mask
+    sealing_rate: Array
     safety: list[Safety]
     conditions: Array
     failed_bonds: Mask
@@ -124,6 +125,7 @@ class Recorder:
             places=self.places,
             walls=self.walls,
             ever_frozen=self._wall_history.ever_frozen,
+            sealing_rate=self._wall_history.sealing_rate,
             safety=self.safety,
             conditions=np.array(self.digging.rows, float),
             failed_bonds=self.digging.failed_bonds,
@@ -140,6 +142,7 @@ class Recorder:
         self.safety = recording.safety
         self._wall_history.walls = recording.walls
         self._wall_history.ever_frozen = recording.ever_frozen
+        self._wall_history.sealing_rate = recording.sealing_rate
         self.digging.rows = [
             [(Conditions(*whole), Conditions(*exposed)) for whole, exposed in row]
             for row in recording.conditions.tolist()

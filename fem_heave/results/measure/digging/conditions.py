@@ -13,7 +13,7 @@ class Conditions(NamedTuple):
 
     bare_share: float = 0.0  # of the face, that which unfrozen soil joins to the groundwater
     is_due_to_bond: float = (
-        0.0  # 1 if the wall would be tight and thick enough with every bond sound
+        0.0  # 1 if the wall would be sound with every bond intact
     )
     thin_x: float = np.nan  # or where water comes in
     thin_y: float = np.nan
@@ -32,5 +32,6 @@ class Conditions(NamedTuple):
 
     @property
     def is_sound(self) -> bool:
-        """Watertight, and not too thin."""
-        return not self.bare_share and not self.thin_thickness < self.least_thickness
+        """Watertight, and neither too thin nor too warm."""
+        is_thin = self.thin_thickness < self.least_thickness
+        return not (self.bare_share or is_thin or self.warm_temperature > self.warmest_temperature)

@@ -8,6 +8,7 @@ from fem_heave.arrays import NONE, Array, Index, Mask
 from fem_heave.case.schema import SIDES
 from fem_heave.fem.grid import Faces, connected
 from fem_heave.mesh.openings import Opening
+from fem_heave.mesh.outline import symmetry_sides
 from fem_heave.mesh.stage import Edge, Stage
 
 # m. A node that is less far below the water table lies on it.
@@ -83,11 +84,10 @@ class Surroundings:
     @cached_property
     def copies(self) -> int:
         """Of the modelled part in the whole opening, which may cross planes of symmetry."""
-        grid, case = self.grid, self.stage.case
+        grid, mirrors = self.grid, symmetry_sides(self.stage.case, self.stage.mesh)
         points = grid.points[grid.nodes_of(self.opening.elements)]
         crossed = [
-            side in case.symmetry_sides and self.stage.mesh.lies_on(side, points).any()
-            for side in SIDES
+            side in mirrors and self.stage.mesh.lies_on(side, points).any() for side in SIDES
         ]
         top, bottom, left, right = crossed
         return int((1 + (top or bottom)) * (1 + ((left or right) and not grid.axisymmetric)))

@@ -13,29 +13,6 @@ from fem_heave.mesh.outline import symmetry_sides
 from fem_heave.mesh.stage import Stage
 from fem_heave.results.measure.lines import is_loop, stretches
 
-# Linings are designed, and their segments made, about a metre at a time.
-_USUAL_LENGTH = 1.0
-# On a smaller structure, this share of its size. That is 23° of a ring, and lowers an oval
-# pressure by under 3 %.
-_SHARE_OF_SIZE = 0.2
-
-
-def averaging_length(stage: Stage, number: int) -> float:
-    """Of the pressure, and of all else that acts on a structure's face."""
-    return stage.case.structures[number].pressure_length or usual_length(stage, number)
-
-
-def usual_length(stage: Stage, number: int) -> float:
-    """The same at every stage, on any mesh, and for half a structure as for the whole."""
-    points = stage.grid.points[stage.grid.nodes_of(stage.mesh.structure == number)]
-    extent = np.ptp(points, axis=0)
-    for side in symmetry_sides(stage.case, stage.mesh):
-        if stage.mesh.lies_on(side, points).any():
-            _, axis = SIDE_PLACES[side]
-            extent[axis] *= 2
-    length = min(_USUAL_LENGTH, _SHARE_OF_SIZE * extent.max())
-    return float(f"{length:.2g}")
-
 
 class MovingAverage:
     """Over a window at each face's middle. It stops at a corner, and goes on beyond a mirror.

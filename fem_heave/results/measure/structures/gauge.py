@@ -5,6 +5,7 @@ import numpy as np
 from fem_heave.arrays import Array, Mask
 from fem_heave.case.length import finite
 from fem_heave.fem.lengthwise.field import Displacement3D
+from fem_heave.mesh.averaging_length import averaging_length, usual_length
 from fem_heave.mesh.past import carries_known_load
 from fem_heave.mesh.stage import Stage
 from fem_heave.results.measure.gauge import Reading, extreme, highest, lowest, mean
@@ -12,8 +13,6 @@ from fem_heave.results.measure.origin import Origin
 from fem_heave.results.measure.stress import resolved
 from fem_heave.results.measure.structures.averaging import (
     MovingAverage,
-    averaging_length,
-    usual_length,
 )
 from fem_heave.results.measure.structures.contact import Contact
 from fem_heave.results.measure.structures.cuts import find_cuts
@@ -26,6 +25,9 @@ from fem_heave.results.measure.structures.stations import Stations
 from fem_heave.results.snapshot import ContactSnapshot, GroundSnapshot, Snapshot
 from fem_heave.results.summary import Place
 from fem_heave.soil.adfreeze import utilisation
+
+# mm. By the cubic law, a narrower gap passes less water than a metre of clay.
+_LEAKING_GAP = 0.01
 
 
 class StructureGauge:
@@ -119,6 +121,9 @@ class StructureGauge:
             columns["adfreeze"] = np.where(
                 columns["bond_lost"], 1.0, columns["adfreeze"].clip(max=1)
             )
+        for column, failing in (("adfreeze", 1.0), ("gap_mm", _LEAKING_GAP)):
+            if column in columns:
+                reading.leaking_edges += faces.edges[columns[column] >= failing].tolist()
         return columns
 
     def _read_sliding(self, contacts: ContactSnapshot, reading: Reading) -> dict[str, Array]:

@@ -1,1 +1,1 @@
-"""The frozen wall: which gaps it must close, when they close, and whether it yields."""
+"""Each group of pipes: when frozen ground joins each pipe to its neighbours; and whether a wall yields."""

@@ -28,9 +28,12 @@ class Side:
 class Gap:
     """It is closed when frozen ground joins a node of one side to a node of the other."""
 
+    group: int  # whose wall it is in
     sides: tuple[Side, Side]
     middle: Array
     ground: Index  # the elements in which it may be bridged
+    # The mesh's edge, if it is a length of a smeared wall. It is a gap only once that is dug out.
+    sheet_edge: int | None = None
 
 
 class GapMaker:
@@ -46,7 +49,7 @@ class GapMaker:
         pipe = self._layout.pipes[number]
         return Side(pipe.nodes, pipe.centre, pipe.group)
 
-    def between(self, pipe: Side, other: Side) -> Gap:
+    def between(self, group: int, pipe: Side, other: Side) -> Gap:
         # A gap to a plane of symmetry is as wide as the gap to the pipe's image.
         beyond = 2 * other.place - pipe.place if other.group is None else other.place
         middle = (pipe.place + beyond) / 2
@@ -54,7 +57,22 @@ class GapMaker:
         near = near[self.ever_solid[near] | ~self._of_other_walls(near, pipe.place, beyond)]
         # A gap may be narrower than the elements at its pipe.
         at_pipe = self._elements_at[pipe.nodes].indices
-        return Gap((pipe, other), middle, np.union1d(near, at_pipe))
+        return Gap(group, (pipe, other), middle, np.union1d(near, at_pipe))
+
+    def along_sheet(self, group: int) -> list[Gap]:
+        """One for each edge of the mesh along a smeared wall; none for single pipes."""
+        grid, pipes = self._stage.grid, self._stage.case.pipes[group]
+        if not pipes.wall:
+            return []
+        gaps = []
+        for edge in self._stage.mesh.pipe_curves[pipes.name].tolist():
+            nodes = grid.edges[edge]
+            first, second = (Side(np.array([node]), grid.points[node], group) for node in nodes)
+            middle = grid.points[nodes].mean(axis=0)
+            length = float(np.linalg.norm(first.place - second.place))
+            ground = self._near(middle, max(pipes.wall.spacing, length))
+            gaps.append(Gap(group, (first, second), middle, ground, edge))
+        return gaps
 
     def _near(self, middle: Array, width: float) -> Index:
         return np.array(self._elements.query_ball_point(middle, _BRIDGE_REACH * width), int)

@@ -10,6 +10,7 @@ from fem_heave.mesh.stage import Stage
 from fem_heave.results.measure.walls.closure import Closure
 from fem_heave.results.measure.walls.plan import plan_walls
 from fem_heave.results.measure.walls.pockets import thawed_pockets
+from fem_heave.results.measure.walls.remains import Remains
 from fem_heave.results.snapshot import Snapshot
 from fem_heave.results.summary import Point, Wall
 from fem_heave.units import DAY
@@ -20,33 +21,33 @@ _HALVINGS = 5
 
 
 class WallHistory:
-    """It remembers `walls`, by the name of each group, and which nodes were `ever_frozen`."""
+    """It remembers `walls`, by the name of each group; which nodes were `ever_frozen`; and the
+    `sealing_rate` at which each came nearer to being watertight in the last step.
+    """
 
     def __init__(self, first_stage: Stage) -> None:
-        self._first_stage, self._plans = first_stage, plan_walls(first_stage)
+        self._plan = plan = plan_walls(first_stage)
+        self._remains = Remains(first_stage, plan)
         self._closures: dict[int, Closure] = {}
-        self._lost: dict[int, set[Point]] = {}  # the gaps that have a side dug out
         self.ever_frozen = np.zeros(len(first_stage.grid.points), bool)
-        self.walls = {
-            first_stage.case.pipes[group].name: Wall(
-                closed_day=None,
-                reopened_day=None,
-                open_at=[],
-                free_ends=sorted(map(_point, plan.ends)),
-            )
-            for group, plan in self._plans.items()
-        }
+        self.sealing_rate = np.zeros(len(self.ever_frozen))
+        unclosed = Wall(closed_day=None, reopened_day=None, open_at=[])
+        self.walls = {first_stage.case.pipes[group].name: unclosed for group in plan.groups}
 
     def enter(self, stage: Stage) -> None:
-        """A gap that loses a pipe keeps its last state, and so does a wall that is dug out whole."""
-        in_ground = stage.grid.nodes_of(stage.conducting)
+        """A wall that is dug out whole keeps its last state."""
+        self._remains = remains = Remains(stage, self._plan)
         self._closures = {}
-        for group, plan in self._plans.items():
-            left = [gap for gap in plan.gaps if all(in_ground[at.nodes].any() for at in gap.sides)]
-            self._lost[group] = {_point(gap.middle) for gap in set(plan.gaps) - set(left)}
-            if len(stage.pipe_faces(group)):
-                closure = Closure(stage, group, left, self._first_stage)
-                self._closures |= {group: closure} if closure.stands else {}
+        for group in self._plan.groups:
+            if not len(stage.pipe_faces(group)):
+                continue
+            gaps = [gap for gap in remains.gaps if gap.group == group]
+            closure = Closure(stage, group, gaps, self._plan.stage)
+            if closure.stands:
+                self._closures[group] = closure
+            name = stage.case.pipes[group].name
+            free_ends = sorted(_point(end) for end in remains.free_ends(group))
+            self.walls[name] = self.walls[name].model_copy(update={"free_ends": free_ends})
 
     def see(self, snapshot: Snapshot, before: Snapshot) -> None:
         """`before` is the heat step that came before."""
@@ -61,13 +62,17 @@ class WallHistory:
             if bool(gaps) != bool(wall.open_at) and before.time < snapshot.time:
                 time = self._time_of_change(group, before, snapshot, ever_frozen_before)
             self.walls[name] = _updated(wall, gaps, time / DAY)
+        if before.time < snapshot.time:
+            self.sealing_rate = (snapshot.watertight - before.watertight) / (
+                snapshot.time - before.time
+            )
 
     def _open_gaps(self, group: int, snapshot: Snapshot, ever_frozen: Mask) -> list[Point]:
         pockets = thawed_pockets(snapshot.stage, snapshot.watertight >= 1, ever_frozen)
         gaps = [_point(middle) for middle in self._closures[group].open_gaps(snapshot, pockets)]
         # Digging never closes a wall: a gap that was open when it was lost stays open.
         open_before = self.walls[snapshot.stage.case.pipes[group].name].open_at
-        gaps += [each for each in open_before if each in self._lost[group]]
+        gaps += self._remains.lost_among(group, open_before)
         return list(dict.fromkeys(gaps))
 
     def _time_of_change(
@@ -75,12 +80,16 @@ class WallHistory:
     ) -> float:
         """When the wall closed or opened between two heat steps, by bisection."""
         was_open = bool(self.walls[after.stage.case.pipes[group].name].open_at)
+        # A node that froze through within the step went on at its earlier rate until it had.
+        rise = after.watertight - before.watertight
+        at_earlier_rate = self.sealing_rate * (after.time - before.time)
+        rise = np.where(after.watertight >= 1, np.maximum(rise, at_earlier_rate), rise)
         early, late = 0.0, 1.0
         for _ in range(_HALVINGS):
             share = (early + late) / 2
             between = replace(
                 after,
-                watertight=before.watertight + share * (after.watertight - before.watertight),
+                watertight=before.watertight + share * rise,
                 passed=before.passed + share * (after.passed - before.passed),
             )
             if bool(self._open_gaps(group, between, ever_frozen)) == was_open:
