@@ -37,12 +37,16 @@ EXAMPLES = {
     "break-out": 20,
 }
 FINER, TARGET = 4, 0.04
+# Of the last day that is compared. The finer run ends then, which saves most of its time.
+LATER = 1.15
 
 
 def example(name: str) -> dict[str, Any]:
     tables = load_case(CASES / f"{name}.toml").tables
     analysis = {"method": "thermal", "duration": f"{EXAMPLES[name]} d"}
-    analysis |= {key: value for key, value in tables["analysis"].items() if key in ("geometry", "start")}
+    analysis |= {
+        key: value for key, value in tables["analysis"].items() if key in ("geometry", "start")
+    }
     kept = {key: value for key, value in tables.items() if key not in ("mesh", "monitoring")}
     return kept | {"analysis": analysis}
 
@@ -93,21 +97,26 @@ def layout(seed: int, is_flowing: bool) -> dict[str, Any]:
 
 
 def days(summary: Summary) -> dict[str, float | None]:
-    found = {f"closure of {name}": each.wall.closed_day for name, each in summary.pipes.items() if each.wall}
+    found = {
+        f"closure of {name}": each.wall.closed_day
+        for name, each in summary.pipes.items()
+        if each.wall
+    }
     digging = summary.verdict.digging
     ready = digging.openings if digging else summary.verdict.walls
     return found | {f"digging of {name}": each.ready_day for name, each in ready.items()}
 
 
 def compare(name: str, tables: dict[str, Any]) -> Iterator[tuple[str, float]]:
-    def solved(mesh: dict[str, float]) -> tuple[Summary, float]:
-        started = time.process_time()
-        case = build_case(tables | {"mesh": mesh}, CASES / "case.toml")
-        return solve(case).summary, time.process_time() - started
-
-    usual, seconds = solved({})
+    started = time.process_time()
+    usual = solve(build_case(tables, CASES / "case.toml")).summary
+    seconds = time.process_time() - started
     assert usual.mesh.size_m
-    fine, _ = solved({"size": usual.mesh.size_m / FINER, "heat_scale": 1 / FINER})
+    finer = {"mesh": {"size": usual.mesh.size_m / FINER, "heat_scale": 1 / FINER}}
+    if all(days(usual).values()):
+        end = min(LATER * max(filter(None, days(usual).values())), usual.duration_d)
+        finer["analysis"] = tables["analysis"] | {"duration": f"{end} d"}
+    fine = solve(build_case(tables | finer, CASES / "case.toml")).summary
     mesh = f"{usual.mesh.size_m:5.3g} m {usual.mesh.heat_elements:6d} elements {seconds:4.1f} s"
     for figure, day in days(usual).items():
         other = days(fine)[figure]

@@ -108,6 +108,28 @@ class Factors:
         return lambda load: self._scale * solve(self._scale * load)
 
 
+class RepeatedSystem:
+    """A symmetric system for its `free` unknowns, which is solved with many values of its entries."""
+
+    def __init__(self, rows: Index, columns: Index, free: Mask) -> None:
+        """Entries at the same place are summed. Each free unknown must have one on the diagonal."""
+        self._free, count = free, int(free.sum())
+        number = np.cumsum(free) - 1
+        self._kept = free[rows] & free[columns] & (rows >= columns)
+        keys = number[columns[self._kept]] * count + number[rows[self._kept]]
+        keys, self._places = np.unique(keys, return_inverse=True)
+        starts = np.searchsorted(keys, np.arange(count + 1) * count).astype(np.int32)
+        self._pattern = Pattern(starts, (keys % count).astype(np.int32)) if count else None
+
+    def solve(self, entries: Array, load: Array) -> Array:
+        """The unknowns that are not free come out as zero."""
+        solution = np.zeros(len(load))
+        if self._pattern and load[self._free].any():
+            values = np.bincount(self._places, entries[self._kept])
+            solution[self._free] = Factors(self._pattern, values).solve(load[self._free])
+        return solution
+
+
 def factorise_part(matrix: Sparse, free: Mask) -> Solve:
     """Solves a diagonally dominant system for its `free` unknowns; the others come out as zero."""
     chosen = np.flatnonzero(free)

@@ -4,7 +4,7 @@ from random import Random
 
 import numpy as np
 import pytest
-from small_cases import QUICK, SILT, codes, final
+from small_cases import QUICK, RING, SILT, codes, final
 
 from fem_heave import InputError
 from fem_heave.analysis.in_memory import solve
@@ -210,3 +210,16 @@ def test_a_stretch_has_its_own_n_factors_or_those_of_its_edge():
     assert applied == {"verge": [-10], "road": [-18], "slab": [-5]}
     with pytest.raises(InputError, match=r"boundaries\.top.*n_factors needs the temperature"):
         column({"boundaries.top": {"n_factors": {"freezing": 0.5, "thawing": 1}}})
+
+
+def test_a_forced_thaw_takes_nothing_off_the_heat_drawn():
+    def pipes(schedule, days):
+        site = {"analysis.method": "thermal", "analysis.duration": f"{days} d"}
+        summary = solve(column(RING | site | {"pipes.ring.temperature": schedule})).summary
+        return summary.pipes["ring"], summary.balances.heat.pipes_MJ
+
+    frozen, _ = pipes(-25, 6)
+    thawed, net = pipes([["0 d", -25], ["6 d", -25], ["6 d", 40]], 12)
+    assert thawed.heat_drawn == pytest.approx(frozen.heat_drawn, rel=0.01)
+    assert frozen.heat_supplied == 0
+    assert thawed.heat_supplied - thawed.heat_drawn == pytest.approx(net)

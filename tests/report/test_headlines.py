@@ -48,6 +48,6 @@ def test_a_new_lining_in_plan_is_told_by_its_distortion(more, figure):
         "structures": [{"name": "lining", "material": "concrete", "ring": ring, **more}],
     }
     lines = headlines(solve(column(plan)).summary)
-    assert [line.split()[1] for line in lines if "(lining)  " in line and "pressure" not in line] == [
-        figure
-    ]
+    assert [
+        line.split()[1] for line in lines if "(lining)  " in line and "pressure" not in line
+    ] == [figure]

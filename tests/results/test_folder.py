@@ -212,10 +212,16 @@ def test_a_newer_format_is_refused(tmp_path):
         open_results(tmp_path)
 
 
-def test_format_1_still_reports_and_compares(tmp_path):
-    folder = shutil.copytree(STORED, tmp_path / "old")
+@pytest.mark.parametrize(
+    ("stored", "caution"),
+    [("format-1", "called closed with a gap open"), ("format-1-revision-2", "CANNOT BE RELIED ON")],
+)
+def test_earlier_releases_still_report_and_compare(tmp_path, stored, caution):
+    folder = shutil.copytree(STORED.with_name(stored), tmp_path / "old")
+    assert "旧バージョン" in write_report(folder, "ja").read_text(encoding="utf-8")
     page = write_report(folder).read_text(encoding="utf-8")
-    assert "An earlier version stored these results" in page and "On site, watch" not in page
+    assert "An earlier version stored these results" in page and "On site, " not in page
+    assert caution in page and "Forced thaw was subtracted" in page
 
     history = open_results(folder).history
     rows = "".join(

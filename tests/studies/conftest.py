@@ -34,7 +34,7 @@ COLUMN = """
 format = 1
 analysis = { method = "independent", duration = "2 d", output_every = "1 d", step_scale = 4 }
 initial = { temperature = 2, effective_stress = "200 kPa" }
-mesh = { file = "column.msh" }
+mesh = { file = "column.msh", heat_scale = 10 }
 structures = [{ name = "lid", material = "steel" }]
 probes = [{ name = "crown", at = [0.02, 1] }]
 sections = [{ name = "axis", from = [0.02, 0], to = [0.02, 1] }]

@@ -86,7 +86,7 @@ class Heat(HeatView):
         guess, held = self._extrapolated(state, duration), supply.held
         guess[held] = self.tables.coordinate(supply.held_temperature[held], state.coordinate[held])
 
-        transport, inflow = self._transport(state)
+        transport, inflow, peclet = self._transport(state)
         inflow_gain = inflow.clip(0) * self.initial_temperature
         own = transport.own.copy()
         own[slots.of_temperature] += supply.loss + inflow.clip(0)
@@ -102,9 +102,7 @@ class Heat(HeatView):
             self.tables, slots, Transport(transport.coupling, own), lens_heat, duration, free
         )
         heat_before = equations.heat(state.coordinate)
-        coordinate = equations.solve(
-            heat_before, guess, duration * gain, flowing=bool(inflow.any())
-        )
+        coordinate = equations.solve(heat_before, guess, duration * gain, peclet)
 
         heat_gained = equations.heat(coordinate) - heat_before
         holding_rates = (heat_gained + equations.outflow(coordinate)) / duration - gain
@@ -130,18 +128,18 @@ class Heat(HeatView):
             stored=state.stored + heat_gained.sum() + released.sum(),
         )
 
-    def _transport(self, state: HeatState) -> tuple[Transport, Array]:
-        """By conduction and groundwater; and the heat capacity that flows in at each node."""
-        inflow = np.zeros(len(state.coordinate))
+    def _transport(self, state: HeatState) -> tuple[Transport, Array, Array]:
+        """By conduction and groundwater; and each node's inflow of heat capacity, and Péclet number."""
+        inflow, peclet = np.zeros((2, len(state.coordinate)))
         if not self._groundwater:
-            return self._conduction, inflow
+            return self._conduction, inflow, peclet
         flow = self._groundwater.flow(self.fine.passed(state))
-        inflow[: len(flow.inflow)] = flow.inflow
+        inflow[: len(flow.inflow)], peclet[: len(flow.inflow)] = flow.inflow, flow.peclet
         entries, slots = coo_array(flow.advection), self._solved
         advection = Transport.of(
             slots, entries.row, slots.of_temperature[entries.col], entries.data
         )
-        return self._conduction + advection, inflow
+        return self._conduction + advection, inflow, peclet
 
     def _extrapolated(self, state: HeatState, duration: float) -> Array:
         """The last step's trend carried on, but not into another phase."""

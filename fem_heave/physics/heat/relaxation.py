@@ -22,11 +22,11 @@ _TOLERANCE = 2e-5
 # K. Heat that would change the nodes by less than this is rounding.
 _NOISE = 1e-8
 # A Newton step costs about as much as the first of these counts of sweeps.
-_FIRST_SWEEPS, _LATER_SWEEPS = 100, 25
+_FIRST_SWEEPS, _LATER_SWEEPS = 400, 100
 _MOST_NEWTON_STEPS = 40
 # The best factor of over-relaxation nears 2, where a change of phase makes it cycle. It is dropped
-# after so many Newton steps, and where groundwater flows, which can make it diverge.
-_MOST_OVER_RELAXATION = 1.8
+# after so many Newton steps.
+_MOST_OVER_RELAXATION = 1.9
 _OVER_RELAXED_ROUNDS = 4
 _LEAST_RISE = 1e-200  # keeps the division at a node without heat capacity finite
 
@@ -55,17 +55,22 @@ class HeatEquations:
         rate = slots.total(transport.own * potential) + transport.coupling @ potential
         return np.asarray(self.duration * rate)
 
-    def solve(self, heat_before: Array, guess: Array, supplied: Array, flowing: bool) -> Array:
-        """The coordinates after the step."""
+    def solve(self, heat_before: Array, guess: Array, supplied: Array, peclet: Array) -> Array:
+        """The coordinates after the step. `peclet` is each node's advection over its conduction."""
         tables, slots, coupling = self.tables, self.slots, self.transport.coupling
         coordinate, own = guess.copy(), self.duration * self.transport.own
         noise = _NOISE * slots.total(np.abs(own))[self.free].sum()
+        wanted = heat_before + supplied
+        # Young's best factor for central differences. Above it, advection makes the sweeps diverge.
+        most_factors = (2 / (1 + peclet)).clip(1, _MOST_OVER_RELAXATION)
         for newton_steps in range(_MOST_NEWTON_STEPS):
-            over_relaxed = not flowing and newton_steps < _OVER_RELAXED_ROUNDS
+            if newton_steps == _OVER_RELAXED_ROUNDS:
+                most_factors = np.ones(len(peclet))
+            start = coordinate.copy()
             balanced = _sweep(
-                coordinate, np.flatnonzero(self.free).astype(np.uint32), heat_before, heat_before + supplied, noise,
+                coordinate, np.flatnonzero(self.free).astype(np.uint32), heat_before, wanted, noise,
                 _LATER_SWEEPS if newton_steps else _FIRST_SWEEPS,
-                _MOST_OVER_RELAXATION if over_relaxed else 1.0,
+                most_factors,
                 slots.first.astype(np.uint32), slots.row, slots.volume, self.lens_heat, own,
                 coupling.indptr.astype(np.uint32), coupling.indices.astype(np.uint32),
                 self.duration * coupling.data,
@@ -73,11 +78,19 @@ class HeatEquations:
             )  # fmt: skip
             if balanced:
                 return coordinate
-            coordinate = self._newton_step(coordinate, heat_before + supplied)
+            if peclet.any() and not self._error(coordinate, wanted) < self._error(start, wanted):
+                coordinate, most_factors = start, np.ones(len(peclet))
+            coordinate = self._newton_step(coordinate, wanted)
         raise StepFailure(
             "the temperatures did not converge. "
             "Look for extreme constants or badly shaped elements."
         )
+
+    def _error(self, coordinate: Array, wanted: Array) -> float:
+        """NaN or infinite after sweeps that have diverged."""
+        with np.errstate(all="ignore"):
+            unbalanced = wanted - self.heat(coordinate) - self.outflow(coordinate)
+            return float(np.abs(unbalanced[self.free]).sum())
 
     def _newton_step(self, coordinate: Array, wanted: Array) -> Array:
         """Stops each node at a change of phase, where its slope no longer holds."""
@@ -104,7 +117,7 @@ class HeatEquations:
 @kernel
 def _sweep(
     coordinate: Array, free: Index, heat_before: Array, heat_wanted: Array, noise: float,
-    sweeps: int, most_factor: float,
+    sweeps: int, most_factors: Array,
     first: Index, row: Index, volume: Array, lens_heat: Array, own: Array,
     starts: Index, columns: Index, coupling: Array,
     enthalpy: Array, passed: Array, potential: Array,
@@ -148,7 +161,7 @@ def _sweep(
                     rise[node] = max(stored + conducted, _LEAST_RISE)
                     # The best factor for a mesh on which every node is like this one.
                     damping = np.sqrt(max(1 - (conducted / rise[node]) ** 2, 0.0))
-                    factor[node] = min(2 / (1 + damping), most_factor)
+                    factor[node] = min(2 / (1 + damping), most_factors[node])
                 share = (wanted - low[node]) / rise[node]
                 if heading == 0:
                     unbalanced += abs(share - (coordinate[node] - k)) * rise[node]

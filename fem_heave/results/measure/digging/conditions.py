@@ -12,9 +12,7 @@ class Conditions(NamedTuple):
     """
 
     bare_share: float = 0.0  # of the face, that which unfrozen soil joins to the groundwater
-    is_due_to_bond: float = (
-        0.0  # 1 if the wall would be sound with every bond intact
-    )
+    is_due_to_bond: float = 0.0  # 1 if the wall would be sound with every bond intact
     thin_x: float = np.nan  # or where water comes in
     thin_y: float = np.nan
     thin_thickness: float = np.nan

@@ -10,7 +10,7 @@ from fem_heave.results.measure.digging.gauge import OpeningGauge
 from fem_heave.results.measure.digging.surroundings import Surroundings
 from fem_heave.results.measure.gauge import Reading
 from fem_heave.results.snapshot import Snapshot
-from fem_heave.results.summary import Perimeter, plain
+from fem_heave.results.summary import Perimeter
 from fem_heave.soil.freezing import FROZEN_SHARE
 from fem_heave.units import DAY
 
@@ -37,7 +37,10 @@ class DiggingHistory:
         for opening, (whole, exposed) in zip(self.openings, self.rows[-1], strict=True):
             known = self.perimeters.get(opening.name)
             if exposed is whole:
-                columns = plain(reading.profiles["openings", opening.name])
+                columns = {
+                    name: each.tolist()
+                    for name, each in reading.profiles["openings", opening.name].items()
+                }
                 now = Perimeter.model_construct(day=day, columns=columns)
                 is_dug = known and known.day >= opening.first_dug / DAY - SAME_DAY
                 if not (known and is_dug) or now.margin < known.margin:
