@@ -88,7 +88,7 @@ def _weakest(digging: Digging, say: Words) -> Iterator[str]:
         )
     whole, per_metre = digging.inflow_m3_per_d, digging.inflow_m3_per_d_per_m
     if whole or per_metre:
-        flow = amount(whole, "m³/d") if whole else amount(per_metre, "m³/(d m)")
+        flow = amount(whole, "m³/d") if whole else amount(per_metre, "m³/d/m")
         yield say("inflow_is", value=flow)
 
 

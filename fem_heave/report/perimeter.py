@@ -33,13 +33,14 @@ def _chart(perimeter: Perimeter, column: str, chart: Chart, say: Words) -> Pictu
     chart.line(along, broken(table, values), say("key_wall"), COLOURS[0])
     if np.isfinite(required).any():
         limits = broken(table, np.where(needs_wall, required, np.nan))
-        chart.line(along, limits, say("required"), _LIMIT_COLOUR, DASHED)
+        chart.line(along, limits, say("key_limit"), _LIMIT_COLOUR, DASHED)
     if not needs_wall.all():
         exempt = table["distance_m"][~needs_wall]
         chart.dots(exempt, 0 * exempt, say("key_exempt"), GREY)
     chart.axes.axhline(0, color="#55616e", lw=0.6)
     # A distance round a face tells an engineer nothing, and coordinates do.
-    ticks = np.linspace(0, len(values) - 1, 2 * _TICKS + 1).round().astype(int)[1::2]
+    evenly = (np.arange(_TICKS) + 0.5) / _TICKS * table["distance_m"][-1]
+    ticks = np.unique(np.searchsorted(table["distance_m"], evenly))
     places = np.column_stack([table["x_m"], table["y_m"]])[ticks].round(1) + 0.0
     chart.axes.set_xticks(table["distance_m"][ticks], [point(*each) for each in places], size=7)
     return chart.picture()

@@ -24,7 +24,7 @@ _WALL_UNITS = {
     "temperature": ("°C", 1.0),
     "factor": ("", 1.0),
     "creep": ("mm", 1e3),
-    "inflow": ("m³/(d m)", DAY),
+    "inflow": ("m³/d/m", DAY),
     "uplift": ("", 1.0),
     "core_pressure": ("kPa", 1e-3),
 }

@@ -179,7 +179,7 @@ class _Judge:
     def _own_limits(self, recorder: Recorder) -> dict[str, WallLimit]:
         """Each with its worst value while the face is open."""
         opening, margins, limits = self.opening, self._margins(self._exposed), {}
-        inflow_unit = "m³/d" if self._case.axisymmetric else "m³/(d m)"
+        inflow_unit = "m³/d" if self._case.axisymmetric else "m³/d/m"
         rows, always = self._exposed, np.ones(len(self._days))
         for name, obstacle, unit, values, required in (
             ("thickness", "thin", "m", rows["thin_thickness"], rows["least_thickness"]),
