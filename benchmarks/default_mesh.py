@@ -12,7 +12,7 @@ groundwater.
 import argparse
 import time
 from collections.abc import Iterator
-from concurrent.futures import ProcessPoolExecutor
+from concurrent.futures import ProcessPoolExecutor, as_completed
 from pathlib import Path
 from typing import Any
 
@@ -141,8 +141,8 @@ def main() -> None:
         jobs += [(f"layout {seed}{', flow' * each}", layout(seed, each)) for each in (False, True)]
     errors = []
     with ProcessPoolExecutor(2) as pool:
-        for rows in pool.map(_compared, jobs):
-            for line, error in rows:
+        for done in as_completed([pool.submit(_compared, job) for job in jobs]):
+            for line, error in done.result():
                 print(line, flush=True)
                 errors.append(abs(error))
     print(f"{sum(each <= TARGET for each in errors)} of {len(errors)} within {TARGET:.0%}")

@@ -21,8 +21,9 @@ from fem_heave.physics.heat.slots import Slots, Transport
 _TOLERANCE = 2e-5
 # K. Heat that would change the nodes by less than this is rounding.
 _NOISE = 1e-8
-# A Newton step costs about as much as the first of these counts of sweeps.
-_FIRST_SWEEPS, _LATER_SWEEPS = 400, 100
+# Times the root of the count of nodes: the sweeps before the first Newton step, and between later
+# ones. Sweeps converge in about that many, and a factorisation costs as much as several hundred.
+_FIRST_SWEEPS, _LATER_SWEEPS = 6.0, 1.5
 _MOST_NEWTON_STEPS = 40
 # The best factor of over-relaxation nears 2, where a change of phase makes it cycle. It is dropped
 # after so many Newton steps.
@@ -69,7 +70,7 @@ class HeatEquations:
             start = coordinate.copy()
             balanced = _sweep(
                 coordinate, np.flatnonzero(self.free).astype(np.uint32), heat_before, wanted, noise,
-                _LATER_SWEEPS if newton_steps else _FIRST_SWEEPS,
+                int((_LATER_SWEEPS if newton_steps else _FIRST_SWEEPS) * np.sqrt(len(guess))),
                 most_factors,
                 slots.first.astype(np.uint32), slots.row, slots.volume, self.lens_heat, own,
                 coupling.indptr.astype(np.uint32), coupling.indices.astype(np.uint32),
