@@ -33,7 +33,7 @@ EXAMPLES = {
     "shaft-stages": 60,
     "cross-passage": 70,
     "cross-passage-along": 25,
-    "deep-shaft": 152,
+    "deep-shaft": 240,
     "break-out": 20,
 }
 FINER, TARGET = 4, 0.04
@@ -45,7 +45,9 @@ def example(name: str) -> dict[str, Any]:
     tables = load_case(CASES / f"{name}.toml").tables
     analysis = {"method": "thermal", "duration": f"{EXAMPLES[name]} d"}
     analysis |= {
-        key: value for key, value in tables["analysis"].items() if key in ("geometry", "start")
+        key: value
+        for key, value in tables["analysis"].items()
+        if key in ("geometry", "start", "length")
     }
     kept = {key: value for key, value in tables.items() if key not in ("mesh", "monitoring")}
     return kept | {"analysis": analysis}

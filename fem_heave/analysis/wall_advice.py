@@ -45,9 +45,8 @@ def _of_isotherm(stage: Stage, section: Section) -> Iterator[Notice]:
     elements, _ = stage.grid.locate(line, stage.soil)
     for number in np.unique(stage.material[elements[elements != NONE]]):
         soil = case.soils[number]
-        isotherm = soil.freezing_point if section.isotherm is None else section.isotherm
-        is_soft = isotherm - soil.hardening_point > _NOTABLE_SOFT_RANGE
-        if isotherm > soil.freezing_point or (is_soft and section.isotherm is None):
+        isotherm = soil.hardening_point if section.isotherm is None else section.isotherm
+        if isotherm > min(soil.freezing_point, soil.hardening_point + _NOTABLE_SOFT_RANGE):
             yield notice(
                 "soft_wall",
                 material=list(case.materials)[number],

@@ -175,7 +175,7 @@ class Section(Segment):
 
     name: Name = key("Names its results.")
     isotherm: Temperature | None = key(
-        "Counts as wall only what is colder. Default: the freezing point.", None
+        "Counts as wall only what is colder. Default: where half of the pore water is frozen.", None
     )
     allowable: Annotated[WallAllowable, Form("table, below")] | None = key(
         "Limits on the wall that it crosses, and all round the nearest opening.", None

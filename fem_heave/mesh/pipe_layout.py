@@ -20,6 +20,8 @@ from fem_heave.mesh.stage import Stage
 _END_CLEARANCE = 0.01
 # m. That of a lone pipe is taken as a usual one.
 _LONE_SPACING = 1.0
+# The ice of slightly oval columns that just touch, as a sheet, is this many spacings thick.
+TOUCHING_THICKNESS = 0.72
 
 
 @dataclass(frozen=True)

@@ -230,6 +230,22 @@ def test_a_shaft_with_a_floor_of_sand_needs_its_wall_toed_into_the_clay(toe, obs
     assert digging.inflow_m3_per_d == pytest.approx(2 * np.pi * digging.inflow_m3_per_d_per_m)
 
 
+def test_a_smeared_wall_is_watertight_no_sooner_than_its_pipes_would_close():
+    wall = {"name": "wall", "wall": {"from": [1.6, 0], "to": [1.6, -14], "spacing": 0.8}} | BRINE
+    trench = {"name": "pit", "rectangle": {"x": [0, 1], "y": [-3, 0]}, "excavate": "12 d"}
+    given = {
+        "pipes": [wall],
+        "regions": [trench | {"allowable": {"thickness": 0.1}}],
+        "sections": [],
+    }
+    summary = summary_of(**given, boundaries__bottom={"water": "sealed"})
+    closed = summary.pipes["wall"].wall.closed_day
+    assert summary.verdict.digging.is_cleared
+    assert closed <= summary.verdict.digging.may_dig_day < 1.3 * closed
+    heads = {"boundaries__bottom": {"head": 0.01}, "boundaries__right": {"head": 0}}
+    assert "not_judged" in verdict(**given, **heads).obstacles
+
+
 COUPLED = {"analysis__method": "coupled", "analysis__duration": "7 d"}
 EARLY = BORE | {"excavate": "6 d"}
 

@@ -131,6 +131,10 @@ class _Judge:
         ]
         self._most_inflow = min(whole_flows, default=np.nan)
         self._least_uplift = max(opening.stated("uplift"), default=USUAL_UPLIFT_FACTOR)
+        while_open = [each for each in recorder.safety if opening.is_open_on(each.day)]
+        self._elastic_ice = [
+            soil for each in while_open for soil, phase in each.elastic if phase == "frozen"
+        ]
         self._limits = self._own_limits(recorder)
         self.findings = [*self._of_wall(), *self._of_limits(), *self._not_judged()]
 
@@ -289,6 +293,11 @@ class _Judge:
         opening, duration = self.opening, self._case.analysis.duration
         if self.needs_wall and not opening.owners:
             yield self._finding("not_judged", "no_limits")
+        heads = {edge.head for edge in self._case.boundaries.values()} - {None}
+        if len(heads) > 1 and any(pipes.wall for pipes in self._case.pipes):
+            yield self._finding("not_judged", "smeared")
+        if opening.stated("factor") and self._elastic_ice:
+            yield self._finding("not_judged", "elastic", material=self._elastic_ice[0])
         last_work = opening.lined if np.isfinite(opening.lined) else opening.last_dug
         if last_work > duration or opening.last_dug >= duration:
             yield self._finding("not_judged", "after_end", day=last_work / DAY)

@@ -63,6 +63,14 @@ FINDINGS = {
         "the factor of safety is not judged, since none is found while all of the opening is dug "
         "and unlined. Add such a day to analysis.safety_at."
     ),
+    "not_judged.elastic": (
+        "the factor of safety cannot judge the wall, since {material} has no strength when frozen. "
+        "Give it a frozen cohesion."
+    ),
+    "not_judged.smeared": (
+        "watertightness is not judged, since a smeared wall cannot show a window that flowing "
+        "groundwater keeps open. Judge it in a plan section with separate pipes, and remove the heads here."
+    ),
     "not_judged.creep": (
         "the wall's creep is not judged, since the ground never stands open within the run. Give "
         "the lining a later install."

@@ -38,7 +38,9 @@ _UNDERSHOOT = 1.0  # K, that a coarse mesh may show
 def model_warnings(stage: Stage, extremes: Extremes, finished: bool) -> Iterator[Notice]:
     if extent := frozen_extent(stage, extremes):
         yield from _of_domain(stage.case, extent)
-        yield from _of_mesh(stage, extremes, finished)
+        # The heat's own mesh is fine enough, unless the case makes it coarser.
+        if stage.case.mechanical or stage.case.mesh.heat_scale > 1:
+            yield from _of_mesh(stage, extremes, finished)
     elif finished and _asks_for_freezing(stage.case):
         yield notice("nothing_froze")
     yield from _of_temperature(stage, extremes)

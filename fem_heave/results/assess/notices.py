@@ -103,8 +103,8 @@ MESSAGES = {
     ),
     "index_little_ice": (
         "{key} leaves only {percent} % of the water frozen at {cooling} K below the freezing "
-        "point. The front is drawn where half is frozen, and wall thickness is measured to the "
-        "freezing point. Check the value, and give each section an isotherm."
+        "point. The front and the wall's thickness are measured to where half is frozen. Check the "
+        "value."
     ),
     "index_sensitive": (
         "{key} is below the water content, so the clay is likely to be sensitive, and the derived"

@@ -41,7 +41,7 @@ class SectionGauge:
         self._hardening_point = np.full(len(material), np.nan)
         self._sharp_front = np.zeros(len(material), bool)
         for number, soil in stage.case.soils.items():
-            isotherm = soil.freezing_point if section.isotherm is None else section.isotherm
+            isotherm = soil.hardening_point if section.isotherm is None else section.isotherm
             own = material == number
             self._isotherm[own], self._hardening_point[own] = isotherm, soil.hardening_point
             self._sharp_front[own] = soil.freezing_curve is None and isotherm == soil.freezing_point

@@ -86,7 +86,7 @@ class OpeningGauge:
         if len(leaks) and not conditions.is_sound:
             bonded = self._wall.crossings(snapshot.fine, face, leaks[:0])
             conditions = conditions._replace(is_due_to_bond=self._of_wall(face, bonded).is_sound)
-        if conditions.bare_share and is_open:
+        if crossings.leaking.any() and is_open:
             x, y = self._wall.leak(crossings)
             conditions = conditions._replace(thin_x=x, thin_y=y)
         decides_day = self._opening.stated("inflow") and not conditions.bare_share
@@ -104,6 +104,11 @@ class OpeningGauge:
         if not len(crossings.places):
             return Conditions()
         _, faces = self._nearest_face.query(crossings.places)
+        if crossings.is_window.any():
+            x, y = crossings.places[
+                np.where(crossings.is_window, crossings.thickness, np.inf).argmin()
+            ]
+            return Conditions(crossings.is_window.mean(), thin_x=x, thin_y=y, thin_thickness=0.0)
         thickness, temperature = crossings.thickness, crossings.temperature
         thin = (thickness - np.nan_to_num(self._thickness[faces])).argmin()
         excess = temperature - np.nan_to_num(self._temperature[faces])

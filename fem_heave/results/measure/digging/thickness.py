@@ -12,7 +12,7 @@ from fem_heave.case.site import Section
 from fem_heave.fem.eikonal import least_paths
 from fem_heave.fem.grid import Faces, connected
 from fem_heave.fem.jit import kernel
-from fem_heave.mesh.pipe_layout import lay_out, pipe_spacings
+from fem_heave.mesh.pipe_layout import TOUCHING_THICKNESS, lay_out, pipe_spacings
 from fem_heave.results.measure.digging.surroundings import Surroundings, flooded, node_lengths
 from fem_heave.results.snapshot import Snapshot
 
@@ -30,6 +30,8 @@ class Crossings:
     places: Array
     thickness: Array
     temperature: Array  # NaN where there is no wall
+    # Where a smeared wall, which is a sheet from the start, stands for columns that do not touch.
+    is_window: Mask
     leaking: Mask  # the nodes of the face that unfrozen soil joins to the groundwater
     core: Mask  # the nodes of unfrozen soil that the wall shuts in with the face
     porous: Mask
@@ -40,7 +42,11 @@ class WallGauge:
     def __init__(self, around: Surroundings) -> None:
         self._around, stage = around, around.stage
         self._lengths = node_lengths(stage)
-        spacings = pipe_spacings(stage.case, lay_out(stage))
+        layout = lay_out(stage)
+        spacings = pipe_spacings(stage.case, layout)
+        is_smeared = np.array([bool(each.wall) for each in stage.case.pipes], bool)[layout.groups]
+        self._pipes = KDTree(layout.centres)
+        self._touching = np.append(TOUCHING_THICKNESS * spacings * is_smeared, 0.0)
         spacing = float(np.median(spacings)) if len(spacings) else _USUAL_SPACING
         self.spacing = min(spacing, _WIDEST_SPACING)
         self._isotherm = _isotherms(around)
@@ -89,8 +95,16 @@ class WallGauge:
         places = around.grid.points[stations]
         thickness, heat_content = self._averaged(stations, cost, carried)
         mean_temperature = heat_content / np.where(thickness > 0, thickness, np.nan)
+        is_window = thickness < self._touching[self._pipes.query(places)[1]]
         return Crossings(
-            places, thickness, mean_temperature, on_face & reached, core & ~reached, porous, edges
+            places,
+            thickness,
+            mean_temperature,
+            is_window,
+            on_face & reached,
+            core & ~reached,
+            porous,
+            edges,
         )
 
     def _share_in_wall(self, heat: Snapshot) -> Array:

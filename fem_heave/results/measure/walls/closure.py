@@ -7,14 +7,13 @@ import numpy as np
 from fem_heave.arrays import Array, Index, Mask
 from fem_heave.case.pipes import Wall
 from fem_heave.fem.grid import connected
+from fem_heave.mesh.pipe_layout import TOUCHING_THICKNESS
 from fem_heave.mesh.stage import Stage
 from fem_heave.results.measure.lines import runs
 from fem_heave.results.measure.points import Points
 from fem_heave.results.measure.walls.gaps import Gap
 from fem_heave.results.snapshot import Snapshot
 
-# The ice of slightly oval columns that just touch, as a sheet, is this many spacings thick.
-_TOUCHING_THICKNESS = 0.72
 # A smeared wall's ice is sampled this many times in a spacing, along it and across it.
 _SAMPLES_ALONG = 10
 _SAMPLES_ACROSS = 20
@@ -135,7 +134,7 @@ class _Sheet:
         # Beyond a mirror or in a structure there is no soil, and the rest stands for it.
         ice, soil = np.nansum(passed, axis=1), np.isfinite(passed).sum(axis=1)
         thickness = np.array([2 * ice[each].sum() / soil[each].sum() for each in self._windows])
-        open_lengths = runs(thickness < _TOUCHING_THICKNESS)
+        open_lengths = runs(thickness < TOUCHING_THICKNESS)
         thinnest = [each.start + thickness[each].argmin() for each in open_lengths]
         return np.asarray(self.middles[thinnest])
 
