@@ -56,7 +56,7 @@ def example(name: str) -> dict[str, Any]:
 def layout(seed: int, is_flowing: bool) -> dict[str, Any]:
     """Half of a ring, an oval or a box of badly drilled pipes, round a tunnel in a synthetic soil."""
     rng = np.random.default_rng(seed)
-    radius, spacing, cover = rng.uniform(1.2, 2.4), rng.uniform(0.6, 1.1), rng.uniform(0.4, 1.0)
+    radius, spacing, cover = rng.uniform(0.8, 1.6), rng.uniform(0.6, 1.1), rng.uniform(0.4, 1.0)
     # The exponent of a superellipse: 2 is round, and 6 is nearly square.
     exponent, stretch = [(2, 1.0), (2, 1.3), (6, 1.0)][seed % 3]
     angles = np.linspace(-np.pi / 2, np.pi / 2, 400)

@@ -15,12 +15,18 @@ from fem_heave.units import DAY
 # K. At a usual gradient, so much soft ground on each side adds a twentieth to a wall's thickness.
 _NOTABLE_SOFT_RANGE = 0.5
 _POINTS_ON_SECTION = 200
+# °C. Any frozen wall meets a warmer limit, which has most likely lost its sign.
+_WALL_TEMPERATURES = {"low": -40, "high": -1}
 
 
 def wall_warnings(first: Stage) -> Iterator[Notice]:
     yield from _linings_before_digging(first)
     for section in first.case.sections:
         yield from _of_isotherm(first, section)
+    for key, allowable in first.case.wall_limits.items():
+        if allowable.temperature is not None and allowable.temperature > _WALL_TEMPERATURES["high"]:
+            stated = {"key": f"{key}.temperature", "value": allowable.temperature, "unit": "°C"}
+            yield notice("implausible", **stated, **_WALL_TEMPERATURES)
     yield from _limits_without_opening(first)
     yield from _unjudged_limits(first) if first.case.mechanical else ()
 
@@ -67,10 +73,11 @@ def _unjudged_limits(stage: Stage) -> Iterator[Notice]:
     """Of those that need the ground to stand open."""
     analysis = stage.case.analysis
     days = [time / DAY for time in analysis.safety_at if time <= analysis.duration]
-    for each in openings(stage):
+    for opening in (each for each in openings(stage) if each.is_last):
+        each = opening.excavation
         start, end = each.last_dug / DAY, min(each.lined, analysis.duration) / DAY
-        for limit in filter(each.stated, ("factor", "creep")):
-            values = {"section": each.name, "day": start}
+        for limit in filter(opening.stated, ("factor", "creep")):
+            values = {"section": opening.name, "day": start}
             if not each.is_ever_open and (limit == "factor" or each.first_dug == each.lined):
                 yield notice("wall_limit", variant="never_open", limit=limit, **values)
             elif limit == "factor" and not any(map(each.is_wholly_open_on, days)):

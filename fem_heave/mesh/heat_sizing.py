@@ -23,7 +23,11 @@ _GROWTH = 0.3
 _NEIGHBOURS = 8
 # Elements between a front and its pipes, and in one spacing. The day on which a wall is thick
 # enough goes as the third power of its thickness, which these place to under 1 %.
-_TO_FRONT, _IN_SPACING = 11, 7
+_TO_FRONT, _IN_SPACING = 12, 9
+# Of those sizes, in flowing water. The upstream side then grows slowly, so its day is more sensitive.
+_IN_FLOW = 0.8
+# Of the distance from a pipe's centre. Larger elements overstate the heat that it draws.
+_NEAR_PIPE = 0.35
 # Elements in the depth of a surface frost, and the depths to which they reach.
 _IN_FROST, _FROST_REACH = 6, 1.2
 # Along one edge. A frost that is thinner than this allows is too thin to heave it.
@@ -54,14 +58,16 @@ def _at_pipes(stage: Stage) -> Iterator[SizeRule]:
         return
     pipes, spacings = KDTree(layout.centres), pipe_spacings(case, layout)
     swept = stage.soil if stage.mesh.swept is None else stage.soil & stage.mesh.swept
+    is_single = np.array([not each.wall for each in case.pipes])[layout.groups]
+    in_flow = _IN_FLOW if case.has_groundwater_flow else 1.0
 
     def in_wall(points: Array, elements: Index) -> Array:
         distance, nearest = pipes.query(points)
-        sizes = np.maximum(distance / _TO_FRONT, spacings[nearest] / _IN_SPACING)
+        sizes = in_flow * np.maximum(distance / _TO_FRONT, spacings[nearest] / _IN_SPACING)
+        sizes = np.where(is_single[nearest], np.minimum(sizes, _NEAR_PIPE * distance), sizes)
         return np.where(swept[elements], sizes, np.inf)
 
     yield in_wall
-    is_single = np.array([not each.wall for each in case.pipes])[layout.groups]
     middles, widths = _gaps(layout.centres[is_single])
     if len(middles):
         yield partial(_in_gaps, case.has_groundwater_flow, KDTree(middles), widths)

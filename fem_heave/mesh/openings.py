@@ -1,14 +1,17 @@
 """The openings that a case plans to dig from day 0 on, and the limits that apply to each."""
 
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from itertools import pairwise
+from typing import Literal
 
 import numpy as np
 from scipy.spatial import KDTree
 
-from fem_heave.arrays import NONE, Array, Index, Mask
+from fem_heave.arrays import NONE, Array, Mask
 from fem_heave.case import Case
+from fem_heave.case.allowable import WallAllowable
 from fem_heave.case.site import BEFORE, Region, Section
 from fem_heave.fem.grid import connected
 from fem_heave.mesh.model import Mesh
@@ -18,33 +21,19 @@ from fem_heave.units import DAY
 # Of its outline. A lining may leave a shaft's floor bare, but a floor slab is no lining.
 _MOST_BARE_SHARE = 0.5
 _POINTS_ON_LINE = 200
+# m. The nodes of a lift that a section crosses lie about so near to it.
+_CROSSING = 0.25
 # Days that are nearer than this are a rounding error apart.
 SAME_DAY = 1e-5
 
 
-@dataclass(frozen=True, eq=False)
-class Opening:
-    """One connected excavation, which may be dug in lifts. Times are in seconds."""
+@dataclass(frozen=True)
+class Excavation:
+    """When a connected body of ground is dug, in one or more lifts, and lined. In seconds."""
 
-    name: str  # of the region that is dug first, or of the lining whose inside it is
-    elements: Mask  # all ground that is removed, with that in the place of its lining
-    dug_at: Array  # for each element; NaN outside what is dug
+    first_dug: float
+    last_dug: float
     lined: float  # infinite if it never is
-    regions: tuple[Region, ...] = ()  # those in it that have limits
-    sections: tuple[Section, ...] = ()  # those with limits to which it is the nearest opening
-    borrowed: tuple[Section, ...] = ()  # the sections whose limits it takes, if it has none
-
-    @property
-    def lifts(self) -> list[float]:
-        return sorted(set(self.dug_at[np.isfinite(self.dug_at)].tolist()))
-
-    @property
-    def first_dug(self) -> float:
-        return float(np.nanmin(self.dug_at))
-
-    @property
-    def last_dug(self) -> float:
-        return float(np.nanmax(self.dug_at))
 
     @property
     def is_ever_open(self) -> bool:
@@ -58,28 +47,55 @@ class Opening:
     def is_wholly_open_on(self, day: float) -> bool:
         return self.is_open_on(day) and day >= self.last_dug / DAY - SAME_DAY
 
+
+@dataclass(frozen=True, eq=False)
+class Opening:
+    """An excavation as it stands after one of its lifts. Times are in seconds."""
+
+    name: str  # of the lift's region, or of the lining whose inside it is
+    excavation: Excavation
+    dug: float
+    until: float  # the next lift; infinite after the last
+    lift: Mask  # the ground that this lift removes
+    elements: Mask  # all that is removed by then, with the place of a lining that is still to come
+    regions: tuple[Region, ...] = ()  # those of the excavation that have limits
+    sections: tuple[Section, ...] = ()  # those whose limits it takes
+    lines: tuple[Section, ...] = ()  # those of them to which it is the nearest lift
+
     @property
-    def owners(self) -> tuple[Region | Section, ...]:
-        """Those whose `allowable` applies to it."""
-        return (*self.regions, *self.sections, *self.borrowed)
+    def is_last(self) -> bool:
+        return self.until == np.inf
+
+    @property
+    def allowables(self) -> list[WallAllowable]:
+        owners: list[Region | Section] = [*self.regions, *self.sections]
+        return [each.allowable for each in owners if each.allowable]
 
     def stated(self, limit: str) -> list[float]:
-        limits = (each.allowable.limits for each in self.owners if each.allowable)
-        return [each[limit] for each in limits if limit in each]
+        return [each.limits[limit] for each in self.allowables if limit in each.limits]
 
     @property
     def unfrozen_in(self) -> set[str]:
-        return {
-            name for each in self.owners if each.allowable for name in each.allowable.unfrozen_in
-        }
+        return {name for each in self.allowables for name in each.unfrozen_in}
 
-    def nearest_owners(self, stage: Stage, limit: str, points: Array) -> list[Region | Section]:
-        """For each point of its face, the nearest that states the limit. Empty if none does."""
-        owners = [each for each in self.owners if each.allowable and limit in each.allowable.limits]
-        if not owners:
-            return []
-        distances = [_distances(stage, each, points) for each in owners]
-        return [owners[each] for each in np.argmin(distances, axis=0)]
+    def required(
+        self, stage: Stage, limit: Literal["thickness", "temperature"], points: Array
+    ) -> Array:
+        """At points of its face: the stricter of the nearest region's and the nearest section's."""
+        found = []
+        for owners in (self.regions, self.sections):
+            stated = [(each, getattr(each.allowable, limit)) for each in owners]
+            found.append(
+                _of_nearest(stage, [each for each in stated if each[1] is not None], points)
+            )
+        return np.asarray((np.fmax if limit == "thickness" else np.fmin)(*found))
+
+    def isotherms(self, stage: Stage, points: Array) -> Array:
+        """Of the section that is nearest to each point. Infinite where that states none."""
+        stated = [
+            (each, np.inf if each.isotherm is None else each.isotherm) for each in self.sections
+        ]
+        return np.nan_to_num(_of_nearest(stage, stated, points), nan=np.inf, posinf=np.inf)
 
 
 def openings(stage: Stage) -> list[Opening]:
@@ -115,62 +131,89 @@ def _openings(site: _Site) -> list[Opening]:
         # Where a lining takes the ground's place as it is dug.
         if region.excavate is not None and region.excavate >= 0:
             dug_at[(mesh.dug_by == number) & np.isnan(dug_at) & every[0].soil] = region.excavate
-    found = [
-        _opening(every[-1], name, np.where(body, dug_at, np.nan))
-        for name, body in _bodies(every[0], dug_at).items()
-    ]
-    found.sort(key=lambda each: (each.first_dug, each.name))
-    return _with_limits(every[0], found) if found else []
+    found = [each for body in _bodies(every[0], dug_at) for each in _lifts(every, body, dug_at)]
+    found.sort(key=lambda each: (each.dug, each.name))
+    return _with_sections(every[0], found) if found else []
 
 
-def _bodies(stage: Stage, dug_at: Array) -> dict[str, Mask]:
-    """By name. The parts into which a structure divides one region are one body."""
+def _bodies(stage: Stage, dug_at: Array) -> list[Mask]:
+    """The parts into which a structure divides one region are one body."""
     grid, mesh, is_dug = stage.grid, stage.mesh, np.isfinite(dug_at)
-    labels = connected(len(grid.points), grid.edges[grid.element_edges[is_dug].ravel()])
-    of_elements, bodies = labels[grid.triangles[:, 0]], dict[str, Mask]()
-    for label in np.unique(of_elements[is_dug]):
-        body = is_dug & (of_elements == label)
-        first = body & (dug_at == dug_at[body].min())
-        if (region := mesh.dug_by[first].max()) != NONE:
-            name = stage.case.regions[region].name
-        else:
-            name = stage.case.structures[mesh.hollow[first].max()].name
-        bodies[name] = body | bodies.get(name, body)
-    return bodies
+    links = [grid.edges[grid.element_edges[is_dug].ravel()]]
+    for marks in (mesh.dug_by, mesh.hollow):
+        for number in np.setdiff1d(marks[is_dug], [NONE]):
+            nodes = grid.triangles[is_dug & (marks == number), 0]
+            links.append(np.column_stack([nodes, np.full(len(nodes), nodes[0])]))
+    labels = connected(len(grid.points), np.vstack(links))[grid.triangles[:, 0]]
+    return [is_dug & (labels == label) for label in np.unique(labels[is_dug])]
 
 
-def _opening(last_stage: Stage, name: str, dug_at: Array) -> Opening:
-    """It is lined when the last structure is built in it, if they then cover most of its face."""
-    grid, body, structures = last_stage.grid, np.isfinite(dug_at), last_stage.case.structures
+def _lifts(every: list[Stage], body: Mask, dug_at: Array) -> Iterator[Opening]:
+    last = every[-1]
+    case, mesh, grid = last.case, last.mesh, last.grid
+    # For each element; NaN where nothing is built from day 0 on.
+    installs = [np.nan if each.install is None else each.install for each in case.structures]
+    built_at = np.array([*installs, np.nan])[last.structure]
+    times = np.unique(dug_at[body]).tolist()
+    excavation = Excavation(times[0], times[-1], _when_lined(last, body, built_at, times[-1]))
+    regions = [case.regions[number] for number in np.setdiff1d(mesh.dug_by[body], [NONE])]
+    for dug, until in pairwise([*times, np.inf]):
+        lift, removed = body & (dug_at == dug), body & (dug_at <= dug)
+        touches = grid.nodes_of(removed)[grid.triangles].any(axis=1)
+        linings = last.structure[touches & (built_at >= dug) & (built_at < until)]
+        own = [
+            n for n in np.setdiff1d(mesh.dug_by[lift], [NONE]) if case.regions[n].excavate == dug
+        ]
+        yield Opening(
+            name=(case.regions[own[0]] if own else case.structures[mesh.hollow[lift].max()]).name,
+            excavation=excavation,
+            dug=dug,
+            until=until,
+            lift=lift,
+            elements=(removed & ~(built_at < dug)) | np.isin(last.structure, linings),
+            regions=tuple(each for each in regions if each.allowable),
+        )
+
+
+def _when_lined(last_stage: Stage, body: Mask, built_at: Array, last_dug: float) -> float:
+    """When the last structure is built in it or on its face, if they then cover most of that."""
+    grid = last_stage.grid
     touches = grid.nodes_of(body)[grid.triangles].any(axis=1)
-    built = {
-        int(number): time
-        for number in set(last_stage.structure[touches]) - {NONE}
-        if (time := structures[number].install) is not None and time >= np.nanmin(dug_at)
-    }
+    linings = built_at[touches & (built_at >= last_dug)]
     outline = grid.faces_between(last_stage.present & ~body, body)
     bare = grid.faces_between(last_stage.soil, body & ~last_stage.present)
     is_covered = bare.lengths.sum() <= _MOST_BARE_SHARE * outline.lengths.sum()
-    linings = [time for time in built.values() if time >= np.nanmax(dug_at)]
-    elements = body | np.isin(last_stage.structure, list(built))
-    return Opening(name, elements, dug_at, max(linings) if linings and is_covered else np.inf)
+    return float(linings.max()) if len(linings) and is_covered else np.inf
 
 
-def _with_limits(stage: Stage, found: list[Opening]) -> list[Opening]:
-    case, mesh, grid = stage.case, stage.mesh, stage.grid
-    sections = [each for each in case.sections if each.allowable]
-    nodes = [grid.points[grid.nodes_of(each.elements)] for each in found]
-    nearest = [
-        np.argmin([_distances(stage, one, each).min() for each in nodes]) for one in sections
-    ]
+def _with_sections(stage: Stage, found: list[Opening]) -> list[Opening]:
+    """An excavation takes the sections to which it is nearest; if it then has no limits, all."""
+    grid = stage.grid
+    sections = [each for each in stage.case.sections if each.allowable]
+    nodes = [grid.points[grid.nodes_of(each.lift)] for each in found]
+    # Of the lifts that a section crosses, the last leaves the wall that it is drawn across.
+    nearest = []
+    for section in sections:
+        distances = np.array([_distances(stage, section, each).min() for each in nodes])
+        nearest.append(found[np.flatnonzero(distances <= distances.min() + _CROSSING)[-1]])
     limited = []
-    for number, opening in enumerate(found):
-        inside: Index = np.unique(mesh.dug_by[np.isfinite(opening.dug_at)])
-        regions = tuple(case.regions[n] for n in inside if n != NONE and case.regions[n].allowable)
-        own = tuple(each for each, at in zip(sections, nearest, strict=True) if at == number)
-        borrowed = () if regions or own else tuple(sections)
-        limited.append(replace(opening, regions=regions, sections=own, borrowed=borrowed))
+    for opening in found:
+        pairs = list(zip(sections, nearest, strict=True))
+        own = [each for each, lift in pairs if lift.excavation is opening.excavation]
+        taken = own if own or opening.regions else sections
+        lines = tuple(each for each, lift in pairs if lift is opening)
+        limited.append(replace(opening, sections=tuple(taken), lines=lines))
     return limited
+
+
+def _of_nearest(
+    stage: Stage, stated: Sequence[tuple[Region | Section, float]], points: Array
+) -> Array:
+    """At each point, the value of the nearest owner. NaN if there is none."""
+    if not stated:
+        return np.full(len(points), np.nan)
+    distances = [_distances(stage, owner, points) for owner, _ in stated]
+    return np.asarray(np.array([value for _, value in stated])[np.argmin(distances, axis=0)])
 
 
 def _distances(stage: Stage, owner: Region | Section, points: Array) -> Array:
@@ -184,4 +227,4 @@ def _distances(stage: Stage, owner: Region | Section, points: Array) -> Array:
 
 def opening_behind(stage: Stage, section: Section) -> Opening | None:
     """That which a section with limits is nearest to."""
-    return next((each for each in openings(stage) if section in each.sections), None)
+    return next((each for each in openings(stage) if section in each.lines), None)

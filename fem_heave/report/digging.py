@@ -65,6 +65,8 @@ def _weakest_soil(summary: Summary, digging: Digging, say: Words) -> Iterator[st
 def _days(digging: Digging, say: Words) -> Iterator[str]:
     for name, opening in digging.openings.items():
         ready, until = say.day(opening.ready_day), say.day(opening.ready_until_day)
+        if opening.may_dig_day == 0 and opening.ready_until_day is None:  # it waits for no wall
+            continue
         if opening.ready_day is None:
             yield say("wall_never_ready", name=name)
         elif opening.ready_until_day is None:
@@ -74,7 +76,10 @@ def _days(digging: Digging, say: Words) -> Iterator[str]:
         if opening.ready_day is not None and opening.may_dig_day is None:
             yield say("wall_lapses")
     if digging.needs_only_time and not digging.is_cleared:
-        yield say("dig_later", day=say.day(digging.may_dig_day))
+        yield say(
+            "dig_later" if len(digging.openings) == 1 else "dig_all_later",
+            day=say.day(digging.may_dig_day),
+        )
 
 
 def _weakest(digging: Digging, say: Words) -> Iterator[str]:
@@ -94,7 +99,12 @@ def _weakest(digging: Digging, say: Words) -> Iterator[str]:
 
 def _scope(digging: Digging, planned: str, say: Words) -> Iterator[str]:
     """The day must not be taken to vouch for what was found on another, or not at all."""
-    limits = {name for each in digging.openings.values() for name in each.limits}
+    limits = {
+        name
+        for each in digging.openings.values()
+        for name, limit in each.limits.items()
+        if limit.value is not None
+    }
     if judged := [say.term(name) for name in _OF_PLANNED_DAY if name in limits]:
         yield say("wall_as_planned", limits=say.joined(judged), day=planned)
     yield from (say(f"unchecked_{name}") for name in digging.unchecked)

@@ -52,7 +52,7 @@ def wall_picture(run: Run, say: Words) -> Picture | None:
             keys.append(Key(label, WORKS, dashes=_DOTTED))
     if (verdict := run.summary.verdict.digging) and verdict.weakest:
         view.axes.plot(*verdict.weakest.at, "o", color=_WEAKEST, mec="white", ms=8, clip_on=False)
-        keys.append(Key(say("key_weakest"), _WEAKEST, "dot"))
+        keys.append(Key(say("key_weakest", day=say.day(verdict.weakest.day)), _WEAKEST, "dot"))
     return view.picture(say("wall_picture", day=say.day(day)), keys)
 
 

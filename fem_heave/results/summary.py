@@ -289,7 +289,7 @@ class Perimeter(Record):
 
 
 class OpeningVerdict(Record):
-    needed_days: tuple[float, float]  # from its first digging to its lining, or the end of the run
+    needed_days: tuple[float, float]  # from its digging to the next lift, its lining or the end
     # From when, and until when, the wall would meet its conditions with none of the face lined.
     ready_day: float | None
     ready_until_day: float | None  # None if to the end of the run
@@ -312,8 +312,10 @@ class Digging(Record):
     """The site's one verdict on excavation."""
 
     is_cleared: bool
-    may_dig_day: float | None  # of the opening that is ready last
-    planned_day: float  # of that opening
+    may_dig_day: (
+        float | None
+    )  # for the opening below, with the later ones at their planned intervals
+    planned_day: float  # of the first opening that waits for a wall
     obstacles: list[str]  # of `OBSTACLES`
     findings: list[Notice]  # each obstacle in words, with its place and its remedy
     weakest: Weakest | None

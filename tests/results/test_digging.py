@@ -246,6 +246,74 @@ def test_a_smeared_wall_is_watertight_no_sooner_than_its_pipes_would_close():
     assert "not_judged" in verdict(**given, **heads).obstacles
 
 
+@pytest.mark.parametrize("water_table", [-4.3, -4.6])
+def test_a_shallow_roof_is_no_thicker_than_its_cover(water_table):
+    shallow = {"domain": {"x": [0, 14], "y": [-14, -4.3]}, "initial__water_table": water_table}
+    digging = verdict(**shallow, regions=[BORE | {"allowable": {"thickness": 0.85}}], sections=[])
+    assert digging.obstacles == ["thin"]
+    assert digging.weakest.thickness_m == pytest.approx(DEPTH - RADIUS - 4.3, rel=0.04)
+
+
+def test_a_region_does_not_relax_a_sections_limit_or_its_isotherm(sound):
+    regions = [BORE | {"allowable": {"thickness": 0.3}}]
+    strict = verdict(regions=regions, sections=[ROOF | {"isotherm": -8}])
+    limit = strict.openings["bore"].limits["thickness"]
+    assert limit.required == 0.6 and limit.value < 0.8 * sound.verdict.digging.weakest.thickness_m
+
+
+def test_an_aquifer_behind_a_sealed_side_is_no_core():
+    layers = [{"material": "silt", "bottom": -DEPTH}, {"material": "clay"}]
+    digging = verdict(
+        pipes=[arc("side", -22.5, 22.5)],
+        layers=layers,
+        regions=[BORE | {"allowable": IN_CLAY}],
+        sections=[],
+        boundaries__right={"water": "sealed"},
+    )
+    assert digging.obstacles[0] == "open" and digging.inflow_m3_per_d_per_m > 100
+
+
+@pytest.mark.parametrize(("clay_top", "obstacles"), [(-4.95, ["not_judged"]), (-3, [])])
+def test_a_skin_of_clay_under_an_aquifer_is_not_cleared(clay_top, obstacles):
+    layers = [{"material": "silt", "bottom": clay_top}, {"material": "clay"}]
+    digging = verdict(pipes=[], layers=layers, regions=[BORE | {"allowable": IN_CLAY}], sections=[])
+    assert digging.obstacles == obstacles
+    assert {"wall", "unfrozen_face", "uplift"} <= set(digging.unchecked)
+
+
+def test_a_base_that_is_called_drained_lifts_the_clay_above_it():
+    shallow = {"domain": {"x": [0, 14], "y": [-8, 0]}}
+    assert on_clay(**shallow, boundaries__bottom={"water": "drained"}).obstacles == ["uplift"]
+    assert "uplift" in on_clay(**shallow).unchecked
+
+
+def shaft_in_lifts(*lifts, **more):
+    wall = {"name": "wall", "wall": {"from": [1.6, 0], "to": [1.6, -7], "spacing": 0.5}} | BRINE
+    regions = [
+        {"name": f"lift {n}", "rectangle": {"x": [0, 1], "y": y}, "excavate": f"{day} d"}
+        for n, (y, day) in enumerate(lifts)
+    ]
+    regions[-1]["allowable"] = IN_CLAY
+    layers = [{"material": "silt", "bottom": -6}, {"material": "clay"}]
+    about_axis = {"analysis__geometry": "axisymmetric", "boundaries": {}}
+    return verdict(**about_axis, layers=layers, pipes=[wall], regions=regions, sections=[], **more)
+
+
+def test_a_dry_starter_pit_need_not_wait_for_the_wall():
+    digging = shaft_in_lifts(([-0.8, 0], 0.5), ([-3, -0.8], 12))
+    assert digging.is_cleared and digging.planned_day == 12 > digging.may_dig_day > 0.5
+
+
+def test_the_lift_with_the_least_slack_decides_when_the_works_may_start():
+    digging = shaft_in_lifts(([-2, 0], 1.5), ([-3, -2], 12))
+    assert {each.values["name"] for each in digging.findings} == {"lift 0"}
+    assert digging.planned_day == 1.5 < digging.may_dig_day == digging.openings["lift 0"].ready_day
+
+
+def test_free_water_comes_in_over_the_rim_of_a_shaft():
+    assert shaft_in_lifts(([-3, 0], 12), initial__water_table=2).obstacles[0] == "open"
+
+
 COUPLED = {"analysis__method": "coupled", "analysis__duration": "7 d"}
 EARLY = BORE | {"excavate": "6 d"}
 
@@ -257,6 +325,12 @@ def test_a_core_under_pressure_may_not_be_opened(is_relieved):
     digging = summary.verdict.digging
     assert digging.obstacles == ["core_pressure"] * (not is_relieved) and digging.may_dig_day < 6
     assert (summary.verdict.walls["roof"].may_dig_day is not None) == is_relieved
+
+
+def test_a_heading_in_frozen_ground_may_not_come_near_a_core_under_pressure():
+    heading = {"name": "heading", "rectangle": {"x": [0, 0.25], "y": [-5.0, -4.85]}}
+    heading |= {"excavate": "6 d", "allowable": {"thickness": 0.3}}
+    assert "core_pressure" in verdict(**COUPLED, regions=[heading], sections=[]).obstacles
 
 
 def test_ice_and_clay_together_seal_a_core():
@@ -287,8 +361,7 @@ INVERT = built("invert", 13, rectangle={"x": [0, 0.4], "y": [-6.95, -6.75]})
 
 def opening_of(**changes):
     case = site(**changes)
-    (opening,) = openings(stages(case, build_mesh(case))[0])
-    return opening
+    return openings(stages(case, build_mesh(case))[0])[-1].excavation
 
 
 @pytest.mark.parametrize(
@@ -328,6 +401,7 @@ def test_a_thermal_run_clears_no_digging_that_has_a_limit_on_its_factor():
         ({"structures": [lining(12)]}, "lined as it is dug"),
         ({"structures": [lining(13)]}, "day 12 until day 13"),
         ({"structures": [lining(5)]}, "before bore is dug on day 12"),
+        ({"sections": [ROOF | {"allowable": {"temperature": 10}}]}, "outside the usual"),
         ({"regions": []}, "plans no excavation"),
         ({"sections": [ROOF | {"isotherm": 10}]}, "measured to 10 °C, and so overstated"),
     ],

@@ -18,7 +18,7 @@ FINDINGS = {
     ),
     "inflow": (
         "the inflow is {value:.3g} {unit} on day {day:.4g}, against {required:.3g} {unit} allowed. "
-        "Toe the wall further into the tight soil, or freeze the floor."
+        "Embed the wall further in the tight soil, or freeze the floor."
     ),
     "thin": (
         "the wall is {value:.3g} m thick at ({x:g}, {y:g}) on day {day:.4g}, against {required:.3g} m "
@@ -49,8 +49,8 @@ FINDINGS = {
         "it sooner, or make the wall colder."
     ),
     "not_judged.no_limits": (
-        "the case sets no limit on its wall. Give the region, or a section, an allowable with a "
-        "thickness and a temperature."
+        "the case sets no limit on the thickness of its wall, or on the factor of safety. Give the "
+        "region, or a section, an allowable with a thickness."
     ),
     "not_judged.no_wall": (
         "the limit on {limit} of section {section} is not judged, since it crosses no frozen wall. "
@@ -70,6 +70,11 @@ FINDINGS = {
     "not_judged.smeared": (
         "watertightness is not judged, since a smeared wall cannot show a window that flowing "
         "groundwater keeps open. Judge it in a plan section with separate pipes, and remove the heads here."
+    ),
+    "not_judged.cover": (
+        "on day {day:.4g} only {value:.2g} m of unfrozen tight soil lies between the face at ({x:g}, "
+        "{y:g}) and water-bearing soil, and its stability is not judged. Freeze it, or set a limit "
+        "on the factor of safety."
     ),
     "not_judged.creep": (
         "the wall's creep is not judged, since the ground never stands open within the run. Give "

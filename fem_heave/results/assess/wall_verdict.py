@@ -4,7 +4,7 @@ import numpy as np
 
 from fem_heave.arrays import Array
 from fem_heave.case.site import Section
-from fem_heave.mesh.openings import SAME_DAY, Opening
+from fem_heave.mesh.openings import SAME_DAY, Excavation, Opening
 from fem_heave.results.assess.spells import Days, rounded_up, spell_from, spells
 from fem_heave.results.assess.verdict import History
 from fem_heave.results.summary import Digging, Safety, WallLimit, WallVerdict
@@ -21,8 +21,13 @@ OF_HEAT = ("thickness", "temperature")
 
 
 def needed_days(opening: Opening, duration: float) -> Days:
-    """From the first digging to the last lining, or to the end of the run."""
-    return opening.first_dug / DAY, max(min(opening.lined, duration), opening.first_dug) / DAY
+    """From its digging to the next lift, the lining, or the end of the run."""
+    end = min(opening.until, opening.excavation.lined, duration)
+    return opening.dug / DAY, max(end, opening.dug) / DAY
+
+
+def unlined_days(excavation: Excavation) -> Days:
+    return excavation.first_dug / DAY, excavation.lined / DAY
 
 
 def margins_on_line(section: Section, history: History) -> list[Array]:
@@ -44,10 +49,11 @@ def limits_on_line(
     for name in section.allowable.given(*OF_HEAT, "factor", "creep"):
         required = section.allowable.limits[name]
         if name == "factor":
-            limits[name] = factor_limit(required, opening, safety)
+            limits[name] = factor_limit(required, opening.excavation if opening else None, safety)
         else:
             column = f"{section.name}.{_QUANTITIES[name][0]}"
-            limits[name] = column_limit(name, required, history, column, needed)
+            days = unlined_days(opening.excavation) if opening and name == "creep" else needed
+            limits[name] = column_limit(name, required, history, column, days)
     return limits
 
 
@@ -71,12 +77,12 @@ def column_limit(
     )
 
 
-def factor_limit(required: float, opening: Opening | None, safety: list[Safety]) -> WallLimit:
+def factor_limit(required: float, dug: Excavation | None, safety: list[Safety]) -> WallLimit:
     """Any that falls short while the ground is open fails. To pass, it needs one with all of it dug."""
-    if opening:
-        safety = [each for each in safety if opening.is_open_on(each.day)]
+    if dug:
+        safety = [each for each in safety if dug.is_open_on(each.day)]
     least = min(safety, key=lambda each: each.factor, default=None)
-    is_found = opening and any(opening.is_wholly_open_on(each.day) for each in safety)
+    is_found = dug and any(dug.is_wholly_open_on(each.day) for each in safety)
     if least and least.factor >= required and not is_found:
         least = None
     return WallLimit(

@@ -37,6 +37,13 @@ def largest_core(stage: Stage, ground: GroundSnapshot) -> Mask:
     return np.asarray(ground.cores == areas.argmax())
 
 
+def sealed_cores(stage: Stage, ground: GroundSnapshot) -> Iterator[Mask]:
+    """Those with no outlet, and those that tight soil helps to seal."""
+    counts = np.bincount(ground.cores[ground.cores >= 0])
+    yield from (ground.cores == core for core in np.flatnonzero(counts >= _CORE_ELEMENTS))
+    yield from _held_by_tight_soil(stage, ground)
+
+
 def _held_by_tight_soil(stage: Stage, ground: GroundSnapshot) -> Iterator[Mask]:
     """Each body of pervious soil whose pressure ice and much tighter soil together hold in."""
     grid, soils = stage.grid, stage.case.soils
@@ -73,7 +80,7 @@ class FrozenGroundGauge:
         figures["heave_pressure_kPa"] = ground.heave_pressure / 1e3
         figures |= _front_figures(ground.front)
 
-        cores = [largest_core(self._stage, ground), *_held_by_tight_soil(self._stage, ground)]
+        cores = [np.zeros(len(grid.areas), bool), *sealed_cores(self._stage, ground)]
         core = max(cores, key=lambda each: grid.areas[each].sum())
         unfrozen_area = (1 - snapshot.frozen_share) * grid.areas
         pore_pressure = mean_of_three(ground.pore_pressure[grid.triangles])

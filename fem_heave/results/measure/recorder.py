@@ -159,7 +159,9 @@ class Recorder:
             for name in set(_names(stage.edges)) - set(_names(before.edges)):
                 self._origins[f"edge {name}"] = Origin.of(ground)
             for section in (each for each in self.case.sections if each.allowable):
-                if (opening := opening_behind(stage, section)) and opening.first_dug == stage.time:
+                if (
+                    opening := opening_behind(stage, section)
+                ) and opening.excavation.first_dug == stage.time:
                     self._origins.setdefault(f"section {section.name}", Origin.of(ground))
         self._stage = stage
         self._gauges = self._set_up(stage)

@@ -11,6 +11,7 @@ class Conditions(NamedTuple):
     The thinnest and the warmest place are those with the least margin against their own limits.
     """
 
+    is_exposed: float = 0.0  # 1 if any of the face is below the water table, and unlined
     bare_share: float = 0.0  # of the face, that which unfrozen soil joins to the groundwater
     is_due_to_bond: float = 0.0  # 1 if the wall would be sound with every bond intact
     thin_x: float = np.nan  # or where water comes in
@@ -27,6 +28,10 @@ class Conditions(NamedTuple):
     uplift_factor: float = np.nan
     uplift_x: float = np.nan
     uplift_y: float = np.nan
+    # Of the tight soil between an unfrozen roof or side and water-bearing soil; infinite with none.
+    cover: float = np.nan
+    cover_x: float = np.nan
+    cover_y: float = np.nan
 
     @property
     def is_sound(self) -> bool:

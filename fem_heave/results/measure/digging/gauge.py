@@ -14,8 +14,10 @@ from fem_heave.results.measure.digging.seepage import SeepageGauge
 from fem_heave.results.measure.digging.surroundings import Surroundings
 from fem_heave.results.measure.digging.thickness import Crossings, WallGauge
 from fem_heave.results.measure.digging.uplift import UpliftGauge
+from fem_heave.results.measure.frozen_ground import sealed_cores
 from fem_heave.results.measure.gauge import Reading, mean
 from fem_heave.results.measure.lines import chain
+from fem_heave.results.measure.walls.thawed_face import FLOOR
 from fem_heave.results.snapshot import GroundSnapshot, Snapshot
 from fem_heave.units import DAY
 
@@ -23,6 +25,8 @@ from fem_heave.units import DAY
 _LEAST_CORE_SHARE = 0.02
 # The perimeter is written at about so many stations.
 _STATIONS = 150
+# Of a kelvin. A wall that has all but thawed is at its freezing point, but for round-off.
+_DECIMALS = 3
 
 
 class OpeningGauge:
@@ -38,20 +42,12 @@ class OpeningGauge:
         self._wall, self._seepage = WallGauge(fine), SeepageGauge(fine)
         self._uplift = UpliftGauge(fine)
         self._nearest_face = KDTree(fine.face.middles)
-        self._thickness, self._temperature = map(self._required, ("thickness", "temperature"))
-        coming = [time for time in opening.lifts if time > stage.time]
-        self._next_lift = stage.soil & (opening.dug_at == min(coming, default=np.inf))
-
-    def _required(self, limit: str) -> Array:
-        """At each part of the face."""
-        around = self._around
-        owners = around.opening.nearest_owners(around.stage, limit, around.face.middles)
-        stated = [each.allowable.limits[limit] for each in owners if each.allowable]
-        return np.array(stated) if stated else np.full(len(around.face), np.nan)
+        self._thickness = opening.required(fine.stage, "thickness", fine.face.middles)
+        self._temperature = opening.required(fine.stage, "temperature", fine.face.middles)
 
     def read(self, snapshot: Snapshot, reading: Reading) -> None:
         around, opening = self._around, self._opening
-        is_dug = snapshot.time / DAY >= opening.first_dug / DAY - SAME_DAY
+        is_dug = snapshot.time / DAY >= opening.dug / DAY - SAME_DAY
         leaks = self._leaks(reading)
         everywhere, unlined = np.ones_like(around.is_unlined), around.is_unlined
         whole, crossings = self._conditions(snapshot, everywhere, leaks, is_dug and unlined.all())
@@ -73,7 +69,7 @@ class OpeningGauge:
         if snapshot.ground:
             figures["core_pressure_kPa"] = self._core_pressure(snapshot.ground) / 1e3
         reading.add(opening.name, figures)
-        for section in opening.sections:
+        for section in opening.lines:
             reading.add(section.name, {"bare_face": whole.bare_share})
 
     def _conditions(
@@ -95,7 +91,20 @@ class OpeningGauge:
             inflow = self._seepage.inflow(face, porous, crossings.core)
             conditions = conditions._replace(inflow=inflow)
         factor, (x, y) = self._uplift.least(among, crossings.porous)
-        return conditions._replace(uplift_factor=factor, uplift_x=x, uplift_y=y), crossings
+        conditions = conditions._replace(uplift_factor=factor, uplift_x=x, uplift_y=y)
+        if is_open and self._around.tight_soil[face.elements].any():
+            cover, (x, y) = self._cover(face, crossings)
+            conditions = conditions._replace(cover=cover, cover_x=x, cover_y=y)
+        return conditions._replace(is_exposed=len(face) > 0), crossings
+
+    def _cover(self, face: Faces, crossings: Crossings) -> tuple[float, Array]:
+        """The least, and its place. A floor is judged by its weight instead."""
+        around = self._around
+        places = face.middles[around.tight_soil[face.elements] & (face.normals[:, 1] < FLOOR)]
+        if not len(places):
+            return np.inf, np.full(2, np.nan)
+        distances, _ = KDTree(around.grid.points[crossings.water_bearing]).query(places)
+        return float(distances.min()), places[distances.argmin()]
 
     def _of_wall(self, face: Faces, crossings: Crossings) -> Conditions:
         if crossings.leaking.any():
@@ -108,8 +117,10 @@ class OpeningGauge:
             x, y = crossings.places[
                 np.where(crossings.is_window, crossings.thickness, np.inf).argmin()
             ]
-            return Conditions(crossings.is_window.mean(), thin_x=x, thin_y=y, thin_thickness=0.0)
-        thickness, temperature = crossings.thickness, crossings.temperature
+            return Conditions(
+                bare_share=crossings.is_window.mean(), thin_x=x, thin_y=y, thin_thickness=0.0
+            )
+        thickness, temperature = crossings.thickness, crossings.temperature.round(_DECIMALS) + 0.0
         thin = (thickness - np.nan_to_num(self._thickness[faces])).argmin()
         excess = temperature - np.nan_to_num(self._temperature[faces])
         warm = np.nan_to_num(excess, nan=-np.inf).argmax()
@@ -117,7 +128,7 @@ class OpeningGauge:
             (*crossings.places[at], thickness[at], temperature[at], limit[faces[at]])
             for at, limit in ((thin, self._thickness), (warm, self._temperature))
         )
-        return Conditions(0.0, 0.0, *thinnest, *warmest)
+        return Conditions(0.0, 0.0, 0.0, *thinnest, *warmest)
 
     @cached_property
     def _interfaces(self) -> tuple[Faces, Array]:
@@ -136,11 +147,25 @@ class OpeningGauge:
         return faces[self._failed_bonds[edges] | np.isin(edges, reading.leaking_edges)]
 
     def _core_pressure(self, ground: GroundSnapshot) -> float:
-        """The mean excess pore pressure in the unfrozen soil of the next lift."""
-        grid, core = self._stage.grid, self._next_lift & ~ground.frozen
-        if grid.volumes[core].sum() <= _LEAST_CORE_SHARE * grid.volumes[self._next_lift].sum():
+        """The mean excess pore pressure in the lift's unfrozen soil, or in a sealed core beside it."""
+        stage, grid, lift = self._stage, self._stage.grid, self._stage.soil & self._opening.lift
+        if not lift.any():
             return np.nan
-        return mean(mean_of_three(ground.pore_pressure[grid.triangles[core]]), grid.volumes[core])
+        beside = [core for core in sealed_cores(stage, ground) if (core & self._near_lift).any()]
+        least = _LEAST_CORE_SHARE * grid.volumes[lift].sum()
+        pressure = mean_of_three(ground.pore_pressure[grid.triangles])
+        cores = [
+            each for each in (lift & ~ground.frozen, *beside) if grid.volumes[each].sum() > least
+        ]
+        return max((mean(pressure[each], grid.volumes[each]) for each in cores), default=np.nan)
+
+    @cached_property
+    def _near_lift(self) -> Mask:
+        """With less frozen ground than a wall between them, a core could burst into the opening."""
+        grid, opening = self._stage.grid, self._opening
+        reach = max(opening.stated("thickness"), default=self._wall.spacing)
+        distances, _ = KDTree(grid.points[grid.nodes_of(opening.lift)]).query(grid.centroids)
+        return np.asarray(distances < reach)
 
     @cached_property
     def _stations(self) -> tuple[Array, Array, dict[str, Array]]:

@@ -36,13 +36,13 @@ class DiggingHistory:
         self.rows.append([reading.conditions[each.name] for each in self.openings])
         for opening, (whole, exposed) in zip(self.openings, self.rows[-1], strict=True):
             known = self.perimeters.get(opening.name)
-            if exposed is whole:
+            if exposed is whole and day <= opening.until / DAY + SAME_DAY:
                 columns = {
                     name: each.tolist()
                     for name, each in reading.profiles["openings", opening.name].items()
                 }
                 now = Perimeter.model_construct(day=day, columns=columns)
-                is_dug = known and known.day >= opening.first_dug / DAY - SAME_DAY
+                is_dug = known and known.day >= opening.dug / DAY - SAME_DAY
                 if not (known and is_dug) or now.margin < known.margin:
                     self.perimeters[opening.name] = now
         if ground := snapshot.ground:

@@ -30,7 +30,7 @@ class SeepageGauge:
         is_unfrozen = around.soil & porous[grid.triangles].all(axis=1)
         outlets = around.nodes_on(face, is_unfrozen)
         over_core = grid.nodes_of(around.pervious_soil & core[grid.triangles].any(axis=1))
-        inlets = (around.groundwater | (~around.wet & ~over_core)) & ~outlets
+        inlets = (around.aquifer | (~around.wet & ~over_core)) & ~outlets
         drained, fed = flooded(around.edges_of(is_unfrozen), porous, outlets, inlets)
         flowing = drained & fed
         if not flowing.any():

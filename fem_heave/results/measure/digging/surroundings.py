@@ -26,7 +26,10 @@ class Surroundings:
         self.wet: Mask = np.ones(len(levels), bool)
         if case.has_weight:
             self.wet = case.pore_pressure_at(levels + _ON_WATER_TABLE, top) > 0
-        self.soil = stage.soil & ~opening.elements & self.wet[grid.triangles].any(axis=1)
+        # Where a wall can be. Over a submerged opening that takes in the dry ground, which is then
+        # its roof. Otherwise the face itself is dry there, and the wall may end at the water table.
+        self.in_reach = self.wet | self.wet[grid.triangles[opening.elements]].all()
+        self.soil = stage.soil & ~opening.elements & self.in_reach[grid.triangles].any(axis=1)
         declared = [case.material_number(name) for name in opening.unfrozen_in]
         # That which may stay unfrozen, and that which needs a wall.
         self.tight_soil = self.soil & np.isin(stage.material, declared)
@@ -58,18 +61,29 @@ class Surroundings:
 
     @cached_property
     def groundwater(self) -> Mask:
-        """Where it enters the model: at the drained edges, or else wherever it could."""
-        edges = [each for each in self.stage.edges if each.outer and not each.given.symmetry]
-        for candidates in ([each for each in edges if each.drained], edges):
-            nodes = np.zeros(len(self.wet), bool)
-            for edge in candidates:
-                nodes |= self.nodes_on(self._to_outside(edge), self.soil)
-            if nodes.any():
-                return nodes
-        # A model with mirrors all round.
+        """Where it enters the model: at the drained edges, below the water table."""
+        return self._on_edges([each for each in self.stage.edges if each.drained]) & self.wet
+
+    @cached_property
+    def aquifer(self) -> Mask:
+        """That, and the far end of the pervious soil, which goes on beyond a sealed side or a mirror."""
         centre = self.grid.centroids[self.opening.elements].mean(axis=0)
-        distance = np.linalg.norm(self.grid.points - centre, axis=1) * self.grid.nodes_of(self.soil)
-        return np.asarray(distance == distance.max())
+        distance = np.linalg.norm(self.grid.points - centre, axis=1)
+        distance *= self.grid.nodes_of(self.pervious_soil) & self.wet
+        return np.asarray(self.groundwater | (distance == (distance.max() or np.inf)))
+
+    @cached_property
+    def dry_surface(self) -> Mask:
+        """Where the ground ends, above a submerged opening."""
+        return self._on_edges(self.stage.edges) & self.in_reach & ~self.wet
+
+    def _on_edges(self, edges: list[Edge]) -> Mask:
+        nodes = np.zeros(len(self.wet), bool)
+        for edge in edges:
+            if edge.outer and not edge.given.symmetry:
+                faces = self._to_outside(edge)
+                nodes[faces.nodes[self.soil[faces.elements]]] = True
+        return nodes
 
     def _to_outside(self, edge: Edge) -> Faces:
         """Less dug faces, the axis, and the pipes that a user's mesh leaves as holes."""

@@ -8,7 +8,6 @@ from scipy.sparse.csgraph import dijkstra
 from scipy.spatial import KDTree
 
 from fem_heave.arrays import Array, Index, Mask
-from fem_heave.case.site import Section
 from fem_heave.fem.eikonal import least_paths
 from fem_heave.fem.grid import Faces, connected
 from fem_heave.fem.jit import kernel
@@ -34,6 +33,7 @@ class Crossings:
     is_window: Mask
     leaking: Mask  # the nodes of the face that unfrozen soil joins to the groundwater
     core: Mask  # the nodes of unfrozen soil that the wall shuts in with the face
+    water_bearing: Mask  # those of the unfrozen pervious soil outside
     porous: Mask
     edges: Index  # along which water could pass
 
@@ -49,6 +49,7 @@ class WallGauge:
         self._touching = np.append(TOUCHING_THICKNESS * spacings * is_smeared, 0.0)
         spacing = float(np.median(spacings)) if len(spacings) else _USUAL_SPACING
         self.spacing = min(spacing, _WIDEST_SPACING)
+        self._is_pervious = stage.grid.nodes_of(around.pervious_soil)
         self._isotherm = _isotherms(around)
         self._freezing_point = np.full(len(stage.grid.points), -np.inf)
         for number, soil in stage.case.soils.items():
@@ -65,17 +66,22 @@ class WallGauge:
             passable, edges = passable.copy(), np.vstack([edges, leaks.nodes])
             passable[leaks.elements] = around.soil[leaks.elements]
             porous[leaks.nodes], share[leaks.nodes] = True, 0.0
-        porous &= around.wet
         on_face = around.nodes_on(face, passable)
-        core, reached = flooded(edges, porous, on_face, around.groundwater)
+        # Free water comes in over the rim of an opening, however well that is frozen.
+        porous = (porous | (on_face & around.groundwater)) & around.wet
+        core, reached = flooded(edges, porous, on_face, around.aquifer)
 
-        soft = porous | ((share < _HALF) & around.wet)
-        inside, outside = flooded(edges, soft, on_face, around.groundwater)
+        soft, beyond = (
+            porous | ((share < _HALF) & around.in_reach),
+            around.aquifer | around.dry_surface,
+        )
+        inside, outside = flooded(edges, soft, on_face, beyond)
         inside &= ~outside
-        (through_any_soil,) = flooded(around.soil_edges, soft, around.groundwater)
-        sources = (((outside | through_any_soil) & (share == 0)) | around.groundwater) & ~inside
-        # Dry ground ends a path, since nothing has less weight than it is given here.
-        share[~around.wet] = 0.0
+        (through_any_soil,) = flooded(around.soil_edges, soft, beyond)
+        sources = ((outside | through_any_soil) & (share == 0)) | around.groundwater
+        sources = (sources | around.dry_surface) & ~inside
+        # A path ends at ground that is out of reach, since nothing has less weight than this.
+        share[~around.in_reach] = 0.0
         temperature = np.minimum(heat.temperature, np.minimum(self._isotherm, self._freezing_point))
         cost, carried = least_paths(
             around.grid,
@@ -83,7 +89,7 @@ class WallGauge:
             sources,
             share,
             np.nan_to_num(temperature, neginf=0),
-            inside | ~around.wet,
+            inside | ~around.in_reach,
         )
 
         is_station = np.isfinite(cost) & np.where(inside, share == 0, False)
@@ -103,6 +109,7 @@ class WallGauge:
             is_window,
             on_face & reached,
             core & ~reached,
+            sources & porous & self._is_pervious,
             porous,
             edges,
         )
@@ -132,7 +139,7 @@ class WallGauge:
         start, end = crossings.edges[crossings.porous[crossings.edges].all(axis=1)].T
         lengths = np.linalg.norm(points[end] - points[start], axis=1)
         graph = csr_array((lengths, (start, end)), shape=(len(points),) * 2)
-        sources = np.flatnonzero(self._around.groundwater & crossings.porous)
+        sources = np.flatnonzero(self._around.aquifer & crossings.porous)
         distance = dijkstra(graph, directed=False, indices=sources, min_only=True)
         first = np.where(crossings.leaking, distance, np.inf).argmin()
         # A bare stretch is named by its middle, unless it goes on round behind the wall.
@@ -143,14 +150,11 @@ class WallGauge:
 
 
 def _isotherms(around: Surroundings) -> Array:
-    """At each node, that of the section whose limit applies to the nearest part of the face."""
+    """At each node, that which applies to the nearest part of the face."""
     points, middles = around.grid.points, around.face.middles
-    owners = around.opening.nearest_owners(around.stage, "thickness", middles)
-    owners = owners or around.opening.nearest_owners(around.stage, "temperature", middles)
-    stated = [each.isotherm if isinstance(each, Section) else None for each in owners]
-    if all(each is None for each in stated):
+    isotherms = around.opening.isotherms(around.stage, middles)
+    if np.isinf(isotherms).all():
         return np.full(len(points), np.inf)
-    isotherms = np.array([np.inf if each is None else each for each in stated])
     return np.asarray(isotherms[KDTree(middles).query(points)[1]])
 
 

@@ -28,6 +28,11 @@ class UpliftGauge:
             ]
             for name in ("unit_weight", "permeability")
         )
+        # A base that the case calls drained stands for pervious soil. By default the plug goes on.
+        self._on_drained_base = np.zeros(len(around.soil), bool)
+        for edge in around.stage.edges:
+            if edge.drained and edge.given.given("water", "head") and not edge.excavated:
+                self._on_drained_base[edge.faces.elements[edge.faces.normals[:, 1] < 0]] = True
         columns = [self._column(each) for each in lowest_first[:: len(floor) // _MOST_COLUMNS + 1]]
         # A row for each pervious element below a plug: its face, itself, and its factor.
         faces, elements, self._factors = np.hstack([np.zeros((3, 0)), *columns])
@@ -49,8 +54,12 @@ class UpliftGauge:
         is_pervious |= is_tight & (permeability >= _PERVIOUS_CONTRAST * tightest)
         pressure = stage.case.pore_pressure_at(top, stage.mesh.bounds[1, 1])
         is_pervious &= pressure > 0
-        factors = above[is_pervious] / pressure[is_pervious]
-        return np.array([np.full(len(factors), number), elements[is_pervious], factors])
+        factors, below = above[is_pervious] / pressure[is_pervious], elements[is_pervious]
+        if len(elements) and np.isfinite(tightest[-1]) and self._on_drained_base[elements[-1]]:
+            at_base = stage.case.pore_pressure_at(bottom[-1:], stage.mesh.bounds[1, 1])
+            factors = np.append(factors, weights.sum() / at_base[at_base > 0])
+            below = np.append(below, elements[-1:][at_base > 0])
+        return np.array([np.full(len(factors), number), below, factors])
 
     def least(self, among: Mask, porous: Mask) -> tuple[float, Array]:
         """The least weight over water pressure under those of the faces, and its place on them."""
