@@ -118,7 +118,8 @@ def race(what, ours, other, target, repeats):
 
 def coarsest(overrides, is_close):
     for size, growth in MESHES:
-        sized = [*overrides, f"mesh.size={size}", f"mesh.growth={growth}"]
+        # No day of closure is asked for, so the heat needs no finer mesh of its own.
+        sized = [*overrides, f"mesh.size={size}", f"mesh.growth={growth}", "mesh.heat_scale=10"]
         if is_close(solved(sized).summary["final"]):
             print(f"The coarsest mesh within the tolerance has size {size} m and growth {growth}.")
             return sized

@@ -25,6 +25,10 @@ _LUMP_CENTROIDS = (7 + 15 * np.eye(3)) / 36
 _KEY_BASE = 2**31
 
 
+class TooManyElements(Exception):
+    """The wanted sizes would take more than is allowed."""
+
+
 @dataclass(frozen=True, eq=False)
 class Subdivision:
     """The coarse grid's nodes keep their numbers in the fine one."""
@@ -61,11 +65,13 @@ class Subdivision:
         return csr_array((volumes, (rows, columns)), shape=shape)
 
 
-def subdivide(grid: Grid, wanted: Callable[[Array, Index], Array], centres: Array) -> Subdivision:
+def subdivide(
+    grid: Grid, wanted: Callable[[Array, Index], Array], centres: Array, most: float = np.inf
+) -> Subdivision:
     """`wanted` gives the greatest element size at points within the given coarse elements.
 
     `centres` has a row for each edge of the grid: the centre of the circle of which it is a chord,
-    or NaN. New nodes on a chord are put on its arc.
+    or NaN. New nodes on a chord are put on its arc. Raises `TooManyElements` above `most`.
     """
     leaves = _Leaves(grid, centres)
     is_new = np.ones(len(grid.triangles), bool)
@@ -77,6 +83,8 @@ def subdivide(grid: Grid, wanted: Callable[[Array, Index], Array], centres: Arra
         divided[is_new] |= sizes > wanted(corners.mean(axis=1), parent)
         if not divided.any():
             return leaves.closed(middles)
+        if len(divided) + 3 * divided.sum() > most:
+            raise TooManyElements
         leaves.divide(divided)
         is_new = np.arange(len(leaves.parent)) >= (~divided).sum()
 

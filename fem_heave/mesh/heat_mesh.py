@@ -10,7 +10,8 @@ from scipy.spatial import KDTree
 
 from fem_heave.arrays import NONE, Array
 from fem_heave.case import Case
-from fem_heave.fem.subdivision import subdivide
+from fem_heave.case.limits import MOST_ELEMENTS
+from fem_heave.fem.subdivision import TooManyElements, subdivide
 from fem_heave.mesh.heat_sizing import HeatSizes
 from fem_heave.mesh.model import ELEMENT_ARRAYS, Mesh
 from fem_heave.mesh.stage import Stage
@@ -22,7 +23,15 @@ _ON_RIM = 1e-3
 class HeatMesh:
     def __init__(self, case: Case, ground: Mesh) -> None:
         sizes = HeatSizes(Stage(case, ground, 0.0))
-        self.subdivision = subdivision = subdivide(ground.grid, sizes.at, _rims(case, ground))
+        try:
+            subdivision = subdivide(ground.grid, sizes.at, _rims(case, ground), MOST_ELEMENTS)
+        except TooManyElements:
+            raise case.refusal(
+                f"mesh.heat_scale: at {case.mesh.heat_scale:g}, the heat needs more than the limit of "
+                f"{MOST_ELEMENTS:,} elements. Use symmetry, or a smeared wall for a long row of pipes; or "
+                "raise it, which makes closure and the excavation day less accurate."
+            ) from None
+        self.subdivision = subdivision
         self.is_finer = len(subdivision.parent) > len(ground.grid.triangles)
         self.mesh = ground
         if self.is_finer:

@@ -4,9 +4,11 @@ import numpy as np
 import pytest
 from small_cases import RING, SILT, column, solve
 
+from fem_heave import InputError
 from fem_heave.analysis.meshing import build_mesh
 from fem_heave.fem.eikonal import least_paths
 from fem_heave.fem.subdivision import subdivide
+from fem_heave.mesh import heat_mesh
 from fem_heave.mesh.heat_mesh import HeatMesh
 
 THERMAL = RING | {"analysis.method": "thermal", "analysis.step_scale": 1}
@@ -42,6 +44,12 @@ def test_new_nodes_on_a_pipe_lie_on_its_circle():
     assert rims.lengths.sum() == pytest.approx(5 * np.pi * 0.1, rel=0.005)
 
 
+def test_a_heat_mesh_past_the_limit_is_refused(monkeypatch):
+    monkeypatch.setattr(heat_mesh, "MOST_ELEMENTS", 5000)
+    with pytest.raises(InputError, match=r"mesh.heat_scale: at 0.2, .* limit of 5,000"):
+        solve(column(THERMAL | {"mesh.heat_scale": 0.2}))
+
+
 def test_a_least_path_is_straight_at_any_angle_to_the_mesh(grid):
     fine = subdivide(
         grid, lambda points, _: 0.1 + 0 * points[:, 0], np.full((len(grid.edges), 2), np.nan)
@@ -75,7 +83,7 @@ def test_a_frost_that_is_thinner_than_an_element_heaves_as_on_a_fine_mesh():
         assert coarse.final[figure] == pytest.approx(fine.final[figure], rel=0.05)
 
 
-@pytest.mark.parametrize("site", [{}, RING], ids=["column", "ring"])
+@pytest.mark.parametrize("site", [{}, pytest.param(RING, marks=pytest.mark.slow)])
 def test_the_size_that_is_chosen_resolves_the_heave(site):
     chosen = solve(column(site | {"analysis.step_scale": 1, "mesh": None})).summary
     finer = {"analysis.step_scale": 1, "mesh.size": chosen.mesh.size_m / 2}

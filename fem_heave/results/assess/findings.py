@@ -38,7 +38,8 @@ FINDINGS = {
     ),
     "core_pressure": (
         "the unfrozen soil to be dug has a mean excess pore pressure of {value:,.0f} kPa on day "
-        "{day:.4g}, against less than {required:,g} kPa. Open a relief pipe in it earlier, or add one."
+        "{day:.4g}, against less than {required:,g} kPa. Open a relief pipe in it earlier, or add one. "
+        "Clay drains slowly to a pipe: if the design accepts more pressure there, state it as allowable.core_pressure."
     ),
     "factor": (
         "the factor of safety is {value:.3g} on day {day:.4g}, against {required:.3g} required. "
