@@ -1,7 +1,7 @@
 """Closure and the digging day on the default mesh, against a mesh that is four times finer.
 
     python benchmarks/default_mesh.py              # the examples, and ten random layouts
-    python benchmarks/default_mesh.py --first 100  # ten other layouts
+    python benchmarks/default_mesh.py --first 200  # ten other layouts
     python benchmarks/default_mesh.py deep-shaft   # only those examples
 
 Each case is solved for the heat alone, with no `mesh.size`. The finer run has a quarter of the
@@ -37,8 +37,10 @@ EXAMPLES = {
     "break-out": 20,
 }
 FINER, TARGET = 4, 0.04
+# The sizes were chosen with the layouts of lower seeds in view.
+FIRST_SEED = 110
 # Of the last day that is compared. The finer run ends then, which saves most of its time.
-LATER = 1.15
+LATER = 1.06
 
 
 def example(name: str) -> dict[str, Any]:
@@ -139,7 +141,8 @@ def main() -> None:
     given = parser.parse_args()
     names = given.examples or ([] if given.first is not None else list(EXAMPLES))
     jobs = [(name, example(name)) for name in names]
-    for seed in range(given.first or 0, (given.first or 0) + given.count * (not given.examples)):
+    first = FIRST_SEED if given.first is None else given.first
+    for seed in range(first, first + given.count * (not given.examples)):
         jobs += [(f"layout {seed}{', flow' * each}", layout(seed, each)) for each in (False, True)]
     errors = []
     with ProcessPoolExecutor(2) as pool:

@@ -25,7 +25,7 @@ _NEIGHBOURS = 8
 # enough goes as the third power of its thickness, which these place to under 1 %.
 _TO_FRONT, _IN_SPACING = 12, 9
 # Of those sizes, in flowing water. The upstream side then grows slowly, so its day is more sensitive.
-_IN_FLOW = 0.8
+_IN_FLOW = 0.6
 # Of the distance from a pipe's centre. Larger elements overstate the heat that it draws.
 _NEAR_PIPE = 0.35
 # Elements in the depth of a surface frost, and the depths to which they reach.
