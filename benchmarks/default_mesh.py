@@ -38,7 +38,7 @@ EXAMPLES = {
 }
 FINER, TARGET = 4, 0.04
 # The sizes were chosen with the layouts of lower seeds in view.
-FIRST_SEED = 110
+FIRST_SEED = 120
 # Of the last day that is compared. The finer run ends then, which saves most of its time.
 LATER = 1.06
 

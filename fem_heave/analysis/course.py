@@ -24,6 +24,9 @@ _HEAT_OVERSHOOT, _GROUND_OVERSHOOT = 2.0, 1.4
 # shortens the heat's steps to no less than this share, and by no more than this factor at a time.
 _SHORTEST_SHARE = 0.01
 _MOST_SHORTENING = 10
+# Of the place where a gap between pipes closes, the share that should freeze in a step. That places
+# closure to 1 % of its day, and shortens the heat's steps to no less than the second share.
+_GAP_CHANGE, _CLOSING_SHARE = 0.08, 0.2
 # The front is steady if the area that it has swept strays from an even pace by less than this
 # share of the greatest frozen area; or by less than this many rows, which the mesh cannot show.
 _UNSTEADY_SHARE = 0.03
@@ -48,6 +51,7 @@ class HeatStep:
     time: float
     state: HeatState
     passed: Array  # at nodes
+    in_gaps: Array  # the frozen share of the place where each gap between pipes closes
     travel: Travel
     next_limit: float  # on the following step, for the front's speed
 
@@ -154,7 +158,9 @@ class Conduction:
         is_sudden = self._clock.is_fresh_start(start)
         gauge = self._inner_gauge if has_frozen_deep and not is_sudden else self._whole_gauge
         passed = self.heat.passed(state)
-        last = HeatStep(start, state, passed, Travel(0.0, 0.0, 0.0), limit)
+        last = HeatStep(
+            start, state, passed, self.heat.frozen_in_gaps(state), Travel(0.0, 0.0, 0.0), limit
+        )
         steps: list[HeatStep] = []
         rows_left = _GROUND_OVERSHOOT * GROUND_ROWS * self._clock.step_scale
         while last.time < latest and rows_left > 0 and len(steps) < self._most_steps:
@@ -176,10 +182,15 @@ class Conduction:
             passed = self.heat.passed(state)
             travel = gauge.between(last.passed, passed)
             haste = travel.rows / (_HEAT_ROWS * clock.step_scale)
+            in_gaps = self.heat.frozen_in_gaps(state)
+            closing = np.abs(in_gaps - last.in_gaps).max(initial=0) / (
+                _GAP_CHANGE * clock.step_scale
+            )
+            haste = max(haste, min(closing, (end - last.time) / (_CLOSING_SHARE * longest)))
             was_shortest = limit <= shortest
             limit = (end - last.time) / min(haste, _MOST_SHORTENING) if haste else np.inf
             if haste <= _HEAT_OVERSHOOT or was_shortest:
-                return HeatStep(end, state, passed, travel, limit)
+                return HeatStep(end, state, passed, in_gaps, travel, limit)
 
     def _solved(
         self, state: HeatState, start: float, end: float, intake: IntakeHeat | None

@@ -6,23 +6,28 @@ Heat is cheap to solve, and decides when a wall closes and when it is thick enou
 from dataclasses import replace
 
 import numpy as np
+from scipy.sparse import csr_array
 from scipy.spatial import KDTree
 
-from fem_heave.arrays import NONE, Array
+from fem_heave.arrays import NONE, Array, Sparse
 from fem_heave.case import Case
 from fem_heave.case.limits import MOST_ELEMENTS
+from fem_heave.fem.grid import Grid
 from fem_heave.fem.subdivision import TooManyElements, subdivide
-from fem_heave.mesh.heat_sizing import HeatSizes
+from fem_heave.mesh.heat_sizing import HeatSizes, gap_zones
 from fem_heave.mesh.model import ELEMENT_ARRAYS, Mesh
 from fem_heave.mesh.stage import Stage
 
 # Of a pipe's radius. The nodes that Gmsh puts on its rim are nearer to the circle than this.
 _ON_RIM = 1e-3
+# Of `mesh.heat_scale`. From here on, elements are larger than the place where a gap closes.
+_UNRESOLVED_SCALE = 3
 
 
 class HeatMesh:
     def __init__(self, case: Case, ground: Mesh) -> None:
-        sizes = HeatSizes(Stage(case, ground, 0.0))
+        first_stage = Stage(case, ground, 0.0)
+        sizes = HeatSizes(first_stage)
         try:
             subdivision = subdivide(ground.grid, sizes.at, _rims(case, ground), MOST_ELEMENTS)
         except TooManyElements:
@@ -45,6 +50,7 @@ class HeatMesh:
                 },
                 **{name: getattr(ground, name)[subdivision.parent] for name in ELEMENT_ARRAYS},
             )
+        self.gaps = _nodes_in_gaps(first_stage, self.mesh.grid)
         self._stages: dict[float, Stage] = {}
 
     def stage(self, of_ground: Stage) -> Stage:
@@ -52,6 +58,18 @@ class HeatMesh:
         if not self.is_finer:
             return of_ground
         return self._stages.setdefault(of_ground.time, replace(of_ground, mesh=self.mesh))
+
+
+def _nodes_in_gaps(stage: Stage, grid: Grid) -> Sparse:
+    """A row for each gap between pipes, which takes the mean over the nodes where it closes."""
+    middles, radii = gap_zones(stage)
+    is_resolved = stage.case.mesh.heat_scale < _UNRESOLVED_SCALE
+    zones = KDTree(grid.points).query_ball_point(middles, radii) if is_resolved else []
+    counts = np.array([len(each) for each in zones], int)
+    entries = np.repeat(1 / counts.clip(1), counts), np.concatenate([[], *zones]).astype(int)
+    return csr_array(
+        (*entries, np.append(0, np.cumsum(counts))), shape=(len(counts), len(grid.points))
+    )
 
 
 def _rims(case: Case, mesh: Mesh) -> Array:

@@ -12,11 +12,11 @@ from fem_heave.case.boundaries import Boundary
 from fem_heave.mesh.pipe_layout import lay_out, pipe_spacings
 from fem_heave.mesh.stage import Stage
 
-# Elements across a gap, at its middle. Closure is then within 2 % of its converged day. Flowing
-# water needs more, since all of it passes through the last few centimetres.
-_ACROSS_GAP, _ACROSS_GAP_IN_FLOW = 14, 24
-# Of the gap's width: the radius within which they are that small. Flow moves the place of closure.
-_GAP_RADIUS, _GAP_RADIUS_IN_FLOW = 0.1, 0.2
+# Elements across a gap, at its middle. The last 4 % of the time to closure freezes only a sixtieth
+# of the gap. Flow moves the place of closure, so the fine zone must be wider, and can be less fine.
+_ACROSS_GAP, _ACROSS_GAP_IN_FLOW = 48, 32
+# Of the gap's width: the radius within which they are that small.
+_GAP_RADIUS, _GAP_RADIUS_IN_FLOW = 0.05, 0.15
 # The share of their distance from there by which elements grow.
 _GROWTH = 0.3
 # A pipe's gaps are sought among so many of its nearest. A wider one needs no finer elements.
@@ -27,7 +27,7 @@ _TO_FRONT, _IN_SPACING = 12, 9
 # Of those sizes, in flowing water. The upstream side then grows slowly, so its day is more sensitive.
 _IN_FLOW = 0.6
 # Of the distance from a pipe's centre. Larger elements overstate the heat that it draws.
-_NEAR_PIPE = 0.35
+_NEAR_PIPE = 0.27
 # Elements in the depth of a surface frost, and the depths to which they reach.
 _IN_FROST, _FROST_REACH = 6, 1.2
 # Along one edge. A frost that is thinner than this allows is too thin to heave it.
@@ -68,13 +68,25 @@ def _at_pipes(stage: Stage) -> Iterator[SizeRule]:
         return np.where(swept[elements], sizes, np.inf)
 
     yield in_wall
-    middles, widths = _gaps(layout.centres[is_single])
+    middles, widths = _gaps(stage)
     if len(middles):
         yield partial(_in_gaps, case.has_groundwater_flow, KDTree(middles), widths)
 
 
-def _gaps(centres: Array) -> tuple[Array, Array]:
-    """The middle and the width of each edge of the pipes' Gabriel graph."""
+def gap_zones(stage: Stage) -> tuple[Array, Array]:
+    """The middle of each gap between pipes, and the radius within which it will close."""
+    middles, widths = _gaps(stage)
+    return middles, widths * (
+        _GAP_RADIUS_IN_FLOW if stage.case.has_groundwater_flow else _GAP_RADIUS
+    )
+
+
+def _gaps(stage: Stage) -> tuple[Array, Array]:
+    """The middle and the width of each edge of the single pipes' Gabriel graph."""
+    layout = lay_out(stage)
+    centres = layout.centres[
+        np.array([not each.wall for each in stage.case.pipes], bool)[layout.groups]
+    ]
     if len(centres) < 2:
         return centres[:0], np.zeros(0)
     search = KDTree(centres)

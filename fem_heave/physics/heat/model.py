@@ -42,6 +42,7 @@ class Heat(HeatView):
         latent_heats = [getattr(each, "latent_heat", 0.0) for each in case.materials.values()]
         self._latent_heat = np.append(latent_heats, 0.0)[slots.row] * slots.volume
 
+        self._gaps = heat_mesh.gaps if heat_mesh else None
         self._parent = np.arange(len(grid.triangles))
         ground_slots, shared = slots, None
         if heat_mesh and heat_mesh.is_finer:
@@ -59,6 +60,12 @@ class Heat(HeatView):
             if source.group is None and source.holds_nodes:
                 held[source.nodes] = True
         return held[: len(self.stage.grid.points)]
+
+    def frozen_in_gaps(self, state: HeatState) -> Array:
+        """For each gap between pipes, the frozen share of the place where it closes."""
+        if self._gaps is None or not self._gaps.nnz:
+            return np.zeros(0)
+        return np.asarray(self._gaps @ self.fine.passed(state))
 
     def initial_state(self) -> HeatState:
         coordinate = self.tables.coordinate(self.initial_temperature)

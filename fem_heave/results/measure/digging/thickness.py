@@ -52,9 +52,13 @@ class WallGauge:
         self._is_pervious = stage.grid.nodes_of(around.pervious_soil)
         self._isotherm = _isotherms(around)
         self._freezing_point = np.full(len(stage.grid.points), -np.inf)
+        self._hardening_point = np.zeros(len(stage.grid.points))
+        self._has_curve = np.zeros(len(stage.grid.points), bool)
         for number, soil in stage.case.soils.items():
             own = stage.grid.nodes_of(stage.soil & (stage.material == number))
             self._freezing_point[own] = np.maximum(self._freezing_point[own], soil.freezing_point)
+            self._hardening_point[own] = soil.hardening_point
+            self._has_curve[own] = soil.freezing_curve is not None
         self._has_isotherm = self._isotherm < self._freezing_point
 
     def crossings(self, heat: Snapshot, face: Faces, leaks: Faces) -> Crossings:
@@ -118,6 +122,10 @@ class WallGauge:
         """Of the soil at each node: that which is frozen ground, and colder than the isotherm."""
         edges = self._around.soil_edges
         share = _share_above_zero(heat.hardened - 1, edges)
+        if self._has_curve.any():
+            # A freezing curve flattens behind the front, so the temperature places that better.
+            hardened = _share_above_zero(self._hardening_point - heat.temperature, edges)
+            share = np.where(self._has_curve, hardened, share)
         if self._has_isotherm.any():
             colder = _share_above_zero(np.nan_to_num(self._isotherm - heat.temperature), edges)
             share = np.where(self._has_isotherm, np.minimum(share, colder), share)
