@@ -18,8 +18,8 @@ from fem_heave.mesh.heat_sizing import HeatSizes, gap_zones
 from fem_heave.mesh.model import ELEMENT_ARRAYS, Mesh
 from fem_heave.mesh.stage import Stage
 
-# Of a pipe's radius. The nodes that Gmsh puts on its rim are nearer to the circle than this.
-_ON_RIM = 1e-3
+# Of a pipe's diameter. A longer side is no chord of a circle that the user meant to draw.
+_LONGEST_CHORD = 0.75
 # Of `mesh.heat_scale`. From here on, elements are larger than the place where a gap closes.
 _UNRESOLVED_SCALE = 3
 
@@ -78,9 +78,7 @@ def _rims(case: Case, mesh: Mesh) -> Array:
     centres = np.full((len(grid.edges), 2), np.nan)
     for group, pipes in enumerate(case.pipes):
         faces = grid.faces_between(mesh.pipes == group, mesh.pipes == NONE)
-        if len(faces) and len(pipes.centres):
-            own = pipes.centres[KDTree(pipes.centres).query(faces.middles)[1]]
-            radii = np.linalg.norm(grid.points[faces.nodes] - own[:, None], axis=2)
-            is_chord = (np.abs(2 * radii / pipes.diameter - 1) < _ON_RIM).all(axis=1)
-            centres[faces.edges[is_chord]] = own[is_chord]
+        chords = faces[faces.lengths < _LONGEST_CHORD * pipes.diameter]
+        to_centre = np.sqrt(pipes.diameter**2 - chords.lengths**2) / 2
+        centres[chords.edges] = chords.middles - to_centre[:, None] * chords.normals
     return centres

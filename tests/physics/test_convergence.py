@@ -51,6 +51,7 @@ def test_half_a_ring_matches_the_whole_and_its_balances_close():
         "analysis.step_scale": 1,
         "analysis.intake_heat": True,
         f"{SILT}.heave.beta": 0.8,
+        "mesh.size": 0.08,
     }
     half, whole = (
         solve(column(ring | each)).summary
@@ -63,7 +64,7 @@ def test_half_a_ring_matches_the_whole_and_its_balances_close():
     ):
         assert times * half.final[figure] == pytest.approx(whole.final[figure], rel=0.03)
     closed = [each.pipes["ring"].wall.closed_day for each in (half, whole)]
-    assert closed[0] == pytest.approx(closed[1], rel=0.15)
+    assert closed[0] == pytest.approx(closed[1], rel=0.03)
     for summary in (half, whole):
         assert summary.balances.heat.error < 1e-3 and summary.balances.water.error < 1e-2
         assert "sealed_core" in codes(summary)

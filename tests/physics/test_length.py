@@ -54,6 +54,8 @@ def test_even_expansion_lifts_the_surface_as_a_line_of_point_sources_does():
     half, z = 3.0, 5.0
     soil = column().tables["materials"]["silt"]["unfrozen"]
     overrides = {
+        # The supports of a smaller domain lower the endless uplift, which the ratio would show.
+        "domain": {"x": [0, 160], "y": [-160, 0]},
         "analysis.length": 2 * half,
         "analysis.intake_heat": False,
         f"{SILT}.permeability": "1e-3 m/s",
