@@ -246,7 +246,7 @@ def test_takes_a_tiltmeter(results, site, monitored):
     site["materials"]["clay"]["heave"]["xi"] = 0.06
     rows = zip(results.history["time_d"], 1e3 * results.history["wall.tilt"], strict=True)
     readings = "day,T (mm/m)\n" + "".join(f"{day},{tilt}\n" for day, tilt in rows)
-    found = fit(monitored(readings, {"T": "wall.tilt"}), "xi")
+    found = fit(monitored(readings, {"T": "wall.tilt"}, zeroed=True), "xi")
     assert found.readings == 10
     assert found.fitted[0].low < 0.08 < found.fitted[0].high
 

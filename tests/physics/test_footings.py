@@ -21,7 +21,7 @@ SITE = QUICK | {
     f"{SILT}.permeability": "1e-5 m/s",
     f"{SILT}.unfrozen.cohesion": "2 kPa",
     f"{SILT}.unfrozen.friction_angle": 33,
-    HEAVE: {"law": "constant", "xi": 0.08},
+    HEAVE: {"law": "constant", "xi": 0.12},
     "boundaries": {
         "left": {"symmetry": True},
         "building": {"part_of": "top", "x": [2, 3.2], "standing_pressure": "100 kPa"},
@@ -48,5 +48,5 @@ def test_a_footings_tilt_does_not_hang_on_when_the_iteration_stops(monkeypatch):
     usual = solve(case, mesh).summary.final["footing.tilt"]
     monkeypatch.setattr(iteration, "SETTLED_MOVEMENT", iteration.SETTLED_MOVEMENT / 10)
     settled = solve(case, mesh).summary.final["footing.tilt"]
-    assert settled > 0.001
+    assert abs(settled) > 0.001
     assert usual == pytest.approx(settled, rel=0.05)

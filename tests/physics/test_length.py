@@ -134,7 +134,7 @@ def test_limits_readings_and_the_report_use_the_length(tmp_path):
     assert limit["limit_day"] is None
     page = (results.folder / "report.html").read_text(encoding="utf-8")
     for phrase in (
-        "lies between the finite and the endless",
+        "lies between the value for the finite length and that for plane strain",
         "Plan of the surface",
         "Curvature of",
     ):

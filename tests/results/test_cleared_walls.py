@@ -10,6 +10,7 @@ from matplotlib.tri import LinearTriInterpolator, Triangulation
 from scipy import ndimage
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
+from scipy.spatial.distance import cdist
 from small_cases import CONCRETE, gmsh_model, on_mesh
 
 import fem_heave
@@ -23,7 +24,8 @@ MOVES = [(a, b) for a in range(4) for b in range(-3, 4) if np.gcd(a, b) == 1 and
 
 
 def random_site(seed, folder):
-    """In plan, so that all of the face is below the water. Gives the case and the bore's radius."""
+    """In plan, so that all of the face is below the water. Gives the case, the bore's radius,
+    the required thickness and the usual spacing of the pipes."""
     rng, kind = np.random.default_rng(seed), KINDS[seed % len(KINDS)]
     bore = rng.uniform(0.6, 0.9)
     radius, count = bore + rng.uniform(0.3, 0.6), rng.integers(11, 15)
@@ -62,7 +64,8 @@ def random_site(seed, folder):
         write_mesh(folder / "site.msh", centres, bore)
         del region["circle"], groups[0]["at"]
         site |= on_mesh(folder / "site.msh") | {"regions": [region | {"material": "silt"}]}
-    return column(site), bore, limits["thickness"]
+    spacing = np.median(np.hypot(*np.diff(centres, axis=0).T))
+    return column(site), bore, limits["thickness"], spacing
 
 
 def write_mesh(path, centres, bore):
@@ -100,8 +103,11 @@ def is_flooded(frozen, in_bore):
     return bool((bodies[in_bore] == bodies[0, 0]).any())
 
 
-def least_ice(frozen, in_bore):
-    """On any path from the picture's corner to the bore."""
+def least_ice(frozen, in_bore, spacing):
+    """On the paths from the picture's corner to the unfrozen core: at the thinnest point, and as
+    the least mean over a pipe spacing."""
+    bodies, _ = ndimage.label(frozen < 0.5)
+    core = bodies == bodies[in_bore][0]
     numbers = np.arange(frozen.size).reshape(frozen.shape)
     rows, columns = np.mgrid[3 : len(frozen) - 3, 3 : len(frozen) - 3].reshape(2, -1)
     starts, ends, costs = [], [], []
@@ -111,16 +117,23 @@ def least_ice(frozen, in_bore):
         starts.append(numbers[rows, columns])
         ends.append(numbers[rows + down, columns + across])
         costs.append(1e-9 + ice * PIXEL * np.hypot(down, across))
-    links = np.concatenate(starts), np.concatenate(ends)
-    graph = csr_array((np.concatenate(costs), links), shape=(frozen.size,) * 2)
-    return dijkstra(graph, directed=False, indices=numbers[3, 3])[in_bore.ravel()].min()
+    starts, ends, costs = (
+        np.concatenate(each).ravel() for each in (starts + ends, ends + starts, costs + costs)
+    )
+    # A path ends where it meets the core: it may not run on inside it to another place.
+    kept = ~core.ravel()[starts]
+    graph = csr_array((costs[kept], (starts[kept], ends[kept])), shape=(frozen.size,) * 2)
+    rim = core & ~ndimage.binary_erosion(core)
+    ice = dijkstra(graph, indices=numbers[3, 3])[rim.ravel()]
+    near = cdist(*[PIXEL * np.argwhere(rim)] * 2) < spacing / 2
+    return ice.min(), (near @ ice / near.sum(axis=1)).min()
 
 
 @pytest.mark.parametrize(
     "seed", [*range(12), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(12, 72))]
 )
 def test_the_verdict_agrees_with_a_flood_fill_and_a_search_of_the_stored_fields(seed, tmp_path):
-    case, bore, required = random_site(seed, tmp_path)
+    case, bore, required, spacing = random_site(seed, tmp_path)
     results = fem_heave.run(case, tmp_path / "out", report=False)
     digging = results.summary["verdict"]["digging"]
     first, last = digging["openings"]["bore"]["needed_days"]
@@ -128,17 +141,15 @@ def test_the_verdict_agrees_with_a_flood_fill_and_a_search_of_the_stored_fields(
     pictures = [
         picture(results.fields(n), bore) for n, day in enumerate(days) if first <= day <= last
     ]
-    floods, least = (
-        any(is_flooded(*each) for each in pictures),
-        min(least_ice(*each) for each in pictures),
-    )
-
-    # The verdict averages over a pipe spacing, and the search finds the very thinnest point.
-    if digging["is_cleared"]:
-        assert not floods and least > 0.9 * required
-    if not floods and least > 1.05 * required:
-        assert digging["is_cleared"]
-    if floods:
+    if any(is_flooded(*each) for each in pictures):
+        assert not digging["is_cleared"]
         assert "open" in digging["obstacles"] and (digging["may_dig_day"] or np.inf) > first
-    elif least > 0.5:
-        assert digging["weakest"]["thickness_m"] == pytest.approx(least, rel=0.1)
+        return
+
+    least, mean = np.min([least_ice(*each, spacing) for each in pictures], axis=0)
+    if digging["is_cleared"]:
+        assert least > 0.9 * required
+    if least > 1.05 * required:
+        assert digging["is_cleared"]
+    if least > 0.5:
+        assert digging["weakest"]["thickness_m"] == pytest.approx(mean, rel=0.1)

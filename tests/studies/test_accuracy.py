@@ -32,7 +32,7 @@ def test_the_band_covers_a_much_finer_run_and_a_limit_within_it_is_told(tmp_path
     assert abs(summary["final"][HEAVE] - finer) < error < 0.15 * finer
     assert f"± {error:.2g} mm" in done.stdout
     for text in (done.stdout, (tmp_path / "case-results/report.html").read_text(encoding="utf-8")):
-        assert "The limit on heave lies within the error of its figure" in text
+        assert "The limit on heave lies within the estimated numerical error" in text
 
 
 def test_a_run_that_fails_leaves_the_error_unknown():
