@@ -148,7 +148,9 @@ def test_a_light_load_costs_few_steps_while_the_front_moves():
 
 def test_only_the_rows_that_freeze_count_as_frozen():
     def course_of(*travels):
-        steps = [HeatStep(day, None, None, None, each, np.inf) for day, each in enumerate(travels, 1)]
+        steps = [
+            HeatStep(day, None, None, None, each, np.inf) for day, each in enumerate(travels, 1)
+        ]
         return Course(0, 0, steps)
 
     freezing, thawing = Travel(frozen=3, thawed=0, rows=0.6), Travel(frozen=0, thawed=1, rows=0.2)
