@@ -38,7 +38,7 @@ def draw_section(axes, run: Run, day: float, x: tuple[float, float]) -> None:
 
 def draw_street(axes, run: Run) -> None:
     days = run.course["time_d"]
-    axes.plot(days, run.course["street.uy_mm"], "--", color=GREY, label="an endless ring")
+    axes.plot(days, run.course["street.uy_mm"], "--", color=GREY, label="in plane strain")
     axes.plot(days, run.course["street.uy_3d_mm"], color=POSITIVE, label="with its length")
     axes.axhline(0, color=GREY, lw=0.6)
     axes.set(title="The street above it", xlabel="days", ylabel="heave (mm)", xlim=(0, days[-1]))
