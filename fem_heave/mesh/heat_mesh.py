@@ -14,7 +14,7 @@ from fem_heave.case import Case
 from fem_heave.case.limits import MOST_ELEMENTS
 from fem_heave.fem.grid import Grid
 from fem_heave.fem.subdivision import TooManyElements, subdivide
-from fem_heave.mesh.heat_sizing import HeatSizes, gap_zones
+from fem_heave.mesh.heat_sizing import Gaps, HeatSizes
 from fem_heave.mesh.model import ELEMENT_ARRAYS, Mesh
 from fem_heave.mesh.stage import Stage
 
@@ -26,8 +26,7 @@ _UNRESOLVED_SCALE = 3
 
 class HeatMesh:
     def __init__(self, case: Case, ground: Mesh) -> None:
-        first_stage = Stage(case, ground, 0.0)
-        sizes = HeatSizes(first_stage)
+        sizes = HeatSizes(Stage(case, ground, 0.0))
         try:
             subdivision = subdivide(ground.grid, sizes.at, _rims(case, ground), MOST_ELEMENTS)
         except TooManyElements:
@@ -50,21 +49,22 @@ class HeatMesh:
                 },
                 **{name: getattr(ground, name)[subdivision.parent] for name in ELEMENT_ARRAYS},
             )
-        self.gaps = _nodes_in_gaps(first_stage, self.mesh.grid)
+        self.gaps = _nodes_in_gaps(case, sizes.gaps, self.mesh.grid)
         self._stages: dict[float, Stage] = {}
 
     def stage(self, of_ground: Stage) -> Stage:
         """The same stage of construction, on this mesh."""
         if not self.is_finer:
             return of_ground
-        return self._stages.setdefault(of_ground.time, replace(of_ground, mesh=self.mesh))
+        if of_ground.time not in self._stages:
+            self._stages[of_ground.time] = replace(of_ground, mesh=self.mesh)
+        return self._stages[of_ground.time]
 
 
-def _nodes_in_gaps(stage: Stage, grid: Grid) -> Sparse:
+def _nodes_in_gaps(case: Case, gaps: Gaps, grid: Grid) -> Sparse:
     """A row for each gap between pipes, which takes the mean over the nodes where it closes."""
-    middles, radii = gap_zones(stage)
-    is_resolved = stage.case.mesh.heat_scale < _UNRESOLVED_SCALE
-    zones = KDTree(grid.points).query_ball_point(middles, radii) if is_resolved else []
+    is_resolved = case.mesh.heat_scale < _UNRESOLVED_SCALE
+    zones = KDTree(grid.points).query_ball_point(gaps.middles, gaps.radii) if is_resolved else []
     counts = np.array([len(each) for each in zones], int)
     entries = np.repeat(1 / counts.clip(1), counts), np.concatenate([[], *zones]).astype(int)
     return csr_array(

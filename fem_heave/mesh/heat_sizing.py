@@ -1,6 +1,7 @@
 """How large the elements of the heat are: between pipes, in a wall, and in a thin surface frost."""
 
 from collections.abc import Callable, Iterator
+from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
@@ -38,11 +39,24 @@ _FROST_SAMPLES = 2000
 SizeRule = Callable[[Array, Index], Array]
 
 
+@dataclass(frozen=True)
+class Gaps:
+    """The gaps between single pipes, which are the edges of their Gabriel graph."""
+
+    middles: Array
+    widths: Array
+    radii: Array  # within which each will close
+    sizes: Array  # of the elements there
+
+
 class HeatSizes:
     def __init__(self, stage: Stage) -> None:
         self._scale = stage.case.mesh.heat_scale
         self._conducting = stage.conducting
-        self._rules = [*_at_pipes(stage), *_at_cold_edges(stage)] if self._scale < np.inf else []
+        self.gaps = _gaps(stage)
+        self._rules: list[SizeRule] = []
+        if self._scale < np.inf:
+            self._rules = [*_at_pipes(stage, self.gaps), *_at_cold_edges(stage)]
 
     def at(self, points: Array, elements: Index) -> Array:
         """The greatest size at points within those elements of the ground's mesh."""
@@ -52,13 +66,13 @@ class HeatSizes:
         return np.where(self._conducting[elements], self._scale * sizes, np.inf)
 
 
-def _at_pipes(stage: Stage) -> Iterator[SizeRule]:
+def _at_pipes(stage: Stage, gaps: Gaps) -> Iterator[SizeRule]:
     case, layout = stage.case, lay_out(stage)
     if not layout.pipes:
         return
     pipes, spacings = KDTree(layout.centres), pipe_spacings(case, layout)
     swept = stage.soil if stage.mesh.swept is None else stage.soil & stage.mesh.swept
-    is_single = np.array([not each.wall for each in case.pipes])[layout.groups]
+    is_single = ~layout.is_smeared
     in_flow = _IN_FLOW if case.has_groundwater_flow else 1.0
 
     def in_wall(points: Array, elements: Index) -> Array:
@@ -68,43 +82,31 @@ def _at_pipes(stage: Stage) -> Iterator[SizeRule]:
         return np.where(swept[elements], sizes, np.inf)
 
     yield in_wall
-    middles, widths = _gaps(stage)
-    if len(middles):
-        yield partial(_in_gaps, case.has_groundwater_flow, KDTree(middles), widths)
+    if len(gaps.middles):
+        yield partial(_in_gaps, gaps, KDTree(gaps.middles))
 
 
-def gap_zones(stage: Stage) -> tuple[Array, Array]:
-    """The middle of each gap between pipes, and the radius within which it will close."""
-    middles, widths = _gaps(stage)
-    return middles, widths * (
-        _GAP_RADIUS_IN_FLOW if stage.case.has_groundwater_flow else _GAP_RADIUS
-    )
-
-
-def _gaps(stage: Stage) -> tuple[Array, Array]:
-    """The middle and the width of each edge of the single pipes' Gabriel graph."""
+def _gaps(stage: Stage) -> Gaps:
     layout = lay_out(stage)
-    centres = layout.centres[
-        np.array([not each.wall for each in stage.case.pipes], bool)[layout.groups]
-    ]
+    centres = layout.centres[~layout.is_smeared]
     if len(centres) < 2:
-        return centres[:0], np.zeros(0)
+        return Gaps(centres[:0], np.zeros(0), np.zeros(0), np.zeros(0))
     search = KDTree(centres)
     _, nearest = search.query(centres, np.arange(2, min(_NEIGHBOURS + 1, len(centres)) + 1))
     own = np.repeat(np.arange(len(centres)), nearest.shape[1])
     first, second = centres[np.unique(np.sort([own, nearest.ravel()], axis=0), axis=1)]
     middles, widths = (first + second) / 2, np.linalg.norm(second - first, axis=1)
     is_gap = search.query(middles, [3])[0][:, 0] > widths / 2
-    return middles[is_gap], widths[is_gap]
+    middles, widths = middles[is_gap], widths[is_gap]
+    if stage.case.has_groundwater_flow:
+        return Gaps(middles, widths, _GAP_RADIUS_IN_FLOW * widths, widths / _ACROSS_GAP_IN_FLOW)
+    return Gaps(middles, widths, _GAP_RADIUS * widths, widths / _ACROSS_GAP)
 
 
-def _in_gaps(is_flowing: bool, middles: KDTree, widths: Array, points: Array, _: Index) -> Array:
-    across = _ACROSS_GAP_IN_FLOW if is_flowing else _ACROSS_GAP
-    radius = _GAP_RADIUS_IN_FLOW if is_flowing else _GAP_RADIUS
+def _in_gaps(gaps: Gaps, middles: KDTree, points: Array, _: Index) -> Array:
     distance, nearest = middles.query(points)
-    beyond = (distance - radius * widths[nearest]).clip(0)
-    sizes = widths[nearest] / across + _GROWTH * beyond
-    return np.where(distance < widths[nearest], sizes, np.inf)
+    sizes = gaps.sizes[nearest] + _GROWTH * (distance - gaps.radii[nearest]).clip(0)
+    return np.where(distance < gaps.widths[nearest], sizes, np.inf)
 
 
 def _at_cold_edges(stage: Stage) -> Iterator[SizeRule]:

@@ -8,7 +8,7 @@ from itertools import product
 import numpy as np
 from scipy.spatial import KDTree
 
-from fem_heave.arrays import Array, Index
+from fem_heave.arrays import Array, Index, Mask
 from fem_heave.case import Case
 from fem_heave.case.pipes import Pipes, Wall
 from fem_heave.case.schema import SIDE_PLACES
@@ -31,6 +31,7 @@ class Pipe:
     group: int
     centre: Array
     nodes: Index  # of the ground, where it touches the pipe
+    is_smeared: bool = False
 
 
 @dataclass(frozen=True)
@@ -46,6 +47,10 @@ class Layout:
     @property
     def groups(self) -> Index:
         return np.array([pipe.group for pipe in self.pipes], dtype=int)[self.original]
+
+    @property
+    def is_smeared(self) -> Mask:
+        return np.array([pipe.is_smeared for pipe in self.pipes], dtype=bool)[self.original]
 
 
 @lru_cache(maxsize=2)
@@ -134,4 +139,4 @@ def _points_of_wall(stage: Stage, group: int, wall: Wall) -> Iterator[Pipe]:
     for centre, distance, node in zip(centres, distances, nodes[nearest], strict=True):
         in_hollow = distance > faces.lengths.max()
         if not in_hollow:
-            yield Pipe(group, centre, np.array([node]))
+            yield Pipe(group, centre, np.array([node]), is_smeared=True)

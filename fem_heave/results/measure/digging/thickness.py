@@ -44,9 +44,8 @@ class WallGauge:
         self._lengths = node_lengths(stage)
         layout = lay_out(stage)
         spacings = pipe_spacings(stage.case, layout)
-        is_smeared = np.array([bool(each.wall) for each in stage.case.pipes], bool)[layout.groups]
         self._pipes = KDTree(layout.centres)
-        self._touching = np.append(TOUCHING_THICKNESS * spacings * is_smeared, 0.0)
+        self._touching = np.append(TOUCHING_THICKNESS * spacings * layout.is_smeared, 0.0)
         spacing = float(np.median(spacings)) if len(spacings) else _USUAL_SPACING
         self.spacing = min(spacing, _WIDEST_SPACING)
         self._is_pervious = stage.grid.nodes_of(around.pervious_soil)
@@ -96,8 +95,7 @@ class WallGauge:
             inside | ~around.in_reach,
         )
 
-        is_station = np.isfinite(cost) & np.where(inside, share == 0, False)
-        is_station |= np.isfinite(cost) & on_face & ~(inside & (share == 0))
+        is_station = np.isfinite(cost) & (on_face | inside & (share == 0))
         # Unfrozen soil at the face with no wall anywhere between it and other pervious soil.
         unguarded = on_face & inside & ~flooded(edges, inside, np.isfinite(cost))[0]
         cost[unguarded] = 0.0
