@@ -22,7 +22,7 @@ docs: setup
 	$(BIN)/python docs/make_reference.py
 
 setup: .venv/installed
-	@$(BIN)/python -m fem_heave.mesh.system_libraries
+	@$(BIN)/python -m fem_heave.mesh.generated.system_libraries
 
 .venv/installed: pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or newer is needed: make PYTHON=python3.12")'

@@ -21,7 +21,7 @@ def refine(job):
     from fem_heave import load_case
     from fem_heave.batch.pool import Pool
     from fem_heave.batch.result import FailedRun
-    from fem_heave.report.headlines import headlines
+    from fem_heave.report.verdict.headlines import headlines
     from fem_heave.studies.convergence.accuracy import accuracy_factors, with_bands
     from fem_heave.studies.convergence.aspects import DOMAIN, MESH
     from fem_heave.studies.convergence.plan import refined

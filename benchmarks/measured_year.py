@@ -21,8 +21,8 @@ from fem_heave.calibration.back_analysis import calibrate
 from fem_heave.calibration.parameters import choose_parameters
 from fem_heave.case import Case, build_case
 from fem_heave.monitoring import compare
+from fem_heave.readers.tables import read_series
 from fem_heave.soil.constants import WATER_LATENT_HEAT
-from fem_heave.tables import read_series
 from fem_heave.units import TEMPERATURE
 
 # Base in m; water content, a and b; heat capacity in MJ/(m³ K) and conductivity in W/(m K), unfrozen and frozen.

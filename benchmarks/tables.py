@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from fem_heave.tables import read_series
+from fem_heave.readers.tables import read_series
 from fem_heave.units import TEMPERATURE
 
 READINGS = 1_000_000

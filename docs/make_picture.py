@@ -13,9 +13,9 @@ from PIL import Image
 
 from fem_heave import drawing, open_results
 from fem_heave.report.charts import GREY
-from fem_heave.report.marks import PIPES
+from fem_heave.report.details.structures import POSITIVE, draw_diagram
+from fem_heave.report.pictures.marks import PIPES
 from fem_heave.report.run import Run, on_day
-from fem_heave.report.structures import POSITIVE, draw_diagram
 
 _ICE, _SOIL, _CONCRETE = "#8ccbee", "#efe6d2", "#8d949b"
 

@@ -5,21 +5,21 @@ from pathlib import Path
 from typing import get_args
 
 from fem_heave.case import limits
-from fem_heave.case.allowable import Allowable, EdgeAllowable, StrutAllowable, WallAllowable
-from fem_heave.case.boundaries import NFactors
-from fem_heave.case.data_file import DataFile
-from fem_heave.case.drawn import DrawingLayer
-from fem_heave.case.fields import Form, Table
-from fem_heave.case.heave import LAWS, SplitHeave
-from fem_heave.case.index import IndexProperties
+from fem_heave.case.geometry.drawn import DrawingLayer
 from fem_heave.case.json_schema import FROM_INDEX
-from fem_heave.case.materials import CURVES, FreezingCurve, Soil, Solid
-from fem_heave.case.phases import Frozen, Unfrozen
-from fem_heave.case.schedule import ScheduleFile
+from fem_heave.case.materials.heave import LAWS, SplitHeave
+from fem_heave.case.materials.index import IndexProperties
+from fem_heave.case.materials.phases import Frozen, Unfrozen
+from fem_heave.case.materials.schema import CURVES, FreezingCurve, Soil, Solid
+from fem_heave.case.materials.soil_laws import Creep, SekiguchiOhta
 from fem_heave.case.schema import Case, Refinement
-from fem_heave.case.site import EffectiveStress
-from fem_heave.case.soil_laws import Creep, SekiguchiOhta
-from fem_heave.case.structures import Contact, Interface
+from fem_heave.case.site.allowable import Allowable, EdgeAllowable, StrutAllowable, WallAllowable
+from fem_heave.case.site.boundaries import NFactors
+from fem_heave.case.site.ground import EffectiveStress
+from fem_heave.case.site.structures import Contact, Interface
+from fem_heave.case.values.data_file import DataFile
+from fem_heave.case.values.fields import Form, Table
+from fem_heave.case.values.schedule import ScheduleFile
 
 REFERENCE = Path(__file__).with_name("case-file.md")
 

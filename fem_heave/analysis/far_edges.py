@@ -10,15 +10,15 @@ from fem_heave.analysis.meshing import rough_case
 from fem_heave.analysis.simulation import Simulation
 from fem_heave.arrays import Array
 from fem_heave.case import Case
-from fem_heave.case.schedule import OFF, Schedule
+from fem_heave.case.values.schedule import OFF, Schedule
 from fem_heave.errors import SolverError
 from fem_heave.mesh.outline import symmetry_sides
 from fem_heave.mesh.stage import Edge, Stage
 from fem_heave.physics import StepFailure
 from fem_heave.physics.heat.model import Heat
 from fem_heave.physics.heat.state import HeatState
-from fem_heave.results.assess.notices import notice
 from fem_heave.results.summary import Notice
+from fem_heave.results.warnings.notices import notice
 
 # As shares of the greatest change of temperature anywhere. Below the first, an edge is far enough.
 # Above the second, it runs through the coldest ground, as the side of a column does.

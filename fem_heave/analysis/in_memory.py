@@ -5,23 +5,22 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fem_heave.analysis.advice import advise
-from fem_heave.analysis.course import HeatCache
 from fem_heave.analysis.far_edges import cooled_edges
-from fem_heave.analysis.march import conclude, march
+from fem_heave.analysis.initial.rest import come_to_rest
+from fem_heave.analysis.march import advise, conclude, march
 from fem_heave.analysis.meshing import build_mesh, rough_case
 from fem_heave.analysis.observe import observe
-from fem_heave.analysis.rest import come_to_rest
 from fem_heave.analysis.simulation import Simulation
+from fem_heave.analysis.stepping.course import HeatCache
 from fem_heave.arrays import Array
 from fem_heave.case import Case
 from fem_heave.mesh.model import Mesh
 from fem_heave.mesh.stage import stages
-from fem_heave.results.assess.model_warnings import frozen_extent, model_warnings
 from fem_heave.results.measure.gauge import Reading
 from fem_heave.results.measure.recorder import Recorder
 from fem_heave.results.snapshot import Snapshot
 from fem_heave.results.summary import FrozenExtent, Notice, Summary
+from fem_heave.results.warnings.model import frozen_extent, model_warnings
 
 
 @dataclass(frozen=True)

@@ -5,14 +5,18 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 
 from fem_heave.analysis.far_edges import cooled_edges
+from fem_heave.analysis.initial.stress_at_rest import warnings_at_rest
 from fem_heave.analysis.observe import snapshot_of
-from fem_heave.analysis.outputs import between
 from fem_heave.analysis.simulation import Simulation, State, Step
+from fem_heave.analysis.stepping.outputs import between
+from fem_heave.case import Case
+from fem_heave.mesh.model import Mesh
 from fem_heave.results.assess.summarise import summarise
 from fem_heave.results.measure.gauge import Reading
 from fem_heave.results.measure.recorder import Recorder
 from fem_heave.results.snapshot import Snapshot
 from fem_heave.results.summary import Notice, Summary
+from fem_heave.results.warnings.case import case_warnings
 
 
 @dataclass(frozen=True)
@@ -64,6 +68,11 @@ def _outputs(
         progress = 1.0 if is_sudden else step.course.progress(time)
         snapshot = between(start, end, time, progress, clock.is_shock)
         yield snapshot, recorder.read(snapshot)
+
+
+def advise(case: Case, mesh: Mesh) -> list[Notice]:
+    """The warnings that are known before the first step."""
+    return [*case_warnings(case, mesh), *warnings_at_rest(case, mesh)]
 
 
 def conclude(simulation: Simulation, recorder: Recorder, advice: list[Notice]) -> Summary:

@@ -7,17 +7,17 @@ from functools import partial
 
 import numpy as np
 
+from fem_heave.analysis.initial.stress_at_rest import check_clay
 from fem_heave.analysis.simulation import Simulation
-from fem_heave.analysis.stress_at_rest import check_clay
 from fem_heave.arrays import Array
 from fem_heave.case import Case
 from fem_heave.errors import SolverError
-from fem_heave.mesh.checks import check_stages
-from fem_heave.mesh.generate import generate
-from fem_heave.mesh.heat_sizing import frost_depths
-from fem_heave.mesh.imported import import_mesh
+from fem_heave.mesh.checks.meshed import check_stages
+from fem_heave.mesh.generated.generate import generate
+from fem_heave.mesh.generated.sizing import reached_by_front
+from fem_heave.mesh.heat.sizing import frost_depths
+from fem_heave.mesh.imported.load import import_mesh
 from fem_heave.mesh.model import Mesh
-from fem_heave.mesh.sizing import reached_by_front
 from fem_heave.mesh.stage import stages
 
 # The front then comes out 2 % short, which is well within the margin of the fine zone.

@@ -3,7 +3,7 @@
 import numpy as np
 
 from fem_heave.arrays import Array
-from fem_heave.case.allowable import GREATEST_FACTOR
+from fem_heave.case.site.allowable import GREATEST_FACTOR
 from fem_heave.fem.quadratic import GAUSS
 from fem_heave.physics.ground.drainage import drainage
 from fem_heave.physics.ground.state import GroundState

@@ -6,18 +6,18 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from fem_heave.analysis.clock import Clock, toward
-from fem_heave.analysis.course import GROUND_ROWS, Conduction, Course, HeatCache
-from fem_heave.analysis.rest import come_to_rest
+from fem_heave.analysis.initial.rest import come_to_rest
+from fem_heave.analysis.initial.standstill import JACKING_TIME, Standstill
 from fem_heave.analysis.safety import mechanism_after
-from fem_heave.analysis.standstill import JACKING_TIME, Standstill
+from fem_heave.analysis.stepping.clock import Clock, toward
+from fem_heave.analysis.stepping.course import GROUND_ROWS, Conduction, Course, HeatCache
 from fem_heave.analysis.stopwatch import Stopwatch
 from fem_heave.arrays import Array
 from fem_heave.case import Case
 from fem_heave.errors import SolverError
 from fem_heave.fem.lengthwise.field import Space
 from fem_heave.fem.solver import SingularError
-from fem_heave.mesh.heat_mesh import HeatMesh
+from fem_heave.mesh.heat.mesh import HeatMesh
 from fem_heave.mesh.model import Mesh
 from fem_heave.mesh.stage import stages
 from fem_heave.physics import Collapse, StepFailure

@@ -5,8 +5,7 @@ from collections.abc import Callable
 from contextlib import suppress
 
 from fem_heave.analysis import checkpoint
-from fem_heave.analysis.advice import advise
-from fem_heave.analysis.march import MeasuredStep, conclude, march
+from fem_heave.analysis.march import MeasuredStep, advise, conclude, march
 from fem_heave.analysis.observe import observe
 from fem_heave.analysis.simulation import Simulation
 from fem_heave.case import Case, changes

@@ -19,7 +19,7 @@ from fem_heave.case.limits import MESH_FILE_BYTES
 from fem_heave.case.load import build_case
 from fem_heave.errors import InputError
 from fem_heave.mesh.model import Mesh
-from fem_heave.text import read_bytes
+from fem_heave.readers.text import read_bytes
 
 Overrides = Mapping[str, Any]
 

@@ -7,16 +7,16 @@ from typing import Protocol
 
 import numpy as np
 
-from fem_heave.analysis.course import HeatCache
 from fem_heave.analysis.in_memory import solve
+from fem_heave.analysis.initial.stress_at_rest import check_clay
 from fem_heave.analysis.meshing import build_mesh
-from fem_heave.analysis.stress_at_rest import check_clay
+from fem_heave.analysis.stepping.course import HeatCache
 from fem_heave.batch.installation import installation
 from fem_heave.batch.result import Columns, FailedRun, RunResult, SolvedRun, stacked
 from fem_heave.batch.task import KeyedTasks, Task
 from fem_heave.case import Case
 from fem_heave.errors import FemHeaveError
-from fem_heave.mesh.checks import check_stages
+from fem_heave.mesh.checks.meshed import check_stages
 from fem_heave.mesh.stage import stages
 from fem_heave.results.measure.gauge import Reading
 from fem_heave.results.snapshot import Snapshot

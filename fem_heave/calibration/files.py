@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from fem_heave.analysis.outputs import output_times
+from fem_heave.analysis.stepping.outputs import output_times
 from fem_heave.batch.milestones import NEVER
 from fem_heave.batch.output_folder import OutputFolder
 from fem_heave.batch.spreadsheet import Cell, as_csv
@@ -21,10 +21,10 @@ from fem_heave.calibration.updated_case import is_edited, updated_case
 from fem_heave.case import Case
 from fem_heave.case.limits import CASE_FILE_BYTES
 from fem_heave.errors import InputError
+from fem_heave.readers.text import read_text
 from fem_heave.results.store.folder import Folder
 from fem_heave.results.store.stored_case import input_files
 from fem_heave.results.summary import plain
-from fem_heave.text import read_text
 from fem_heave.units import DAY
 
 CASE = "calibrated.toml"

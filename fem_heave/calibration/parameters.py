@@ -6,9 +6,9 @@ from dataclasses import dataclass
 
 from fem_heave import units
 from fem_heave.case import Case, build_case
-from fem_heave.case.fields import Table
-from fem_heave.case.materials import Soil
+from fem_heave.case.materials.schema import Soil
 from fem_heave.case.overrides import dotted, get_key
+from fem_heave.case.values.fields import Table
 from fem_heave.errors import InputError, suggest
 from fem_heave.soil.linear_table import LinearTable
 

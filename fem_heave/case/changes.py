@@ -17,17 +17,17 @@ from typing import Any
 
 import numpy as np
 
-from fem_heave.case.boundaries import Boundary
-from fem_heave.case.fields import Table
 from fem_heave.case.limits import MESH_FILE_BYTES
-from fem_heave.case.materials import Soil, Solid
-from fem_heave.case.phases import Body, Phase, Unfrozen
-from fem_heave.case.pipes import Pipes
+from fem_heave.case.materials.phases import Body, Phase, Unfrozen
+from fem_heave.case.materials.schema import Soil, Solid
 from fem_heave.case.schema import Analysis, Case
-from fem_heave.case.site import Initial, Section
-from fem_heave.case.structures import Structure
+from fem_heave.case.site.boundaries import Boundary
+from fem_heave.case.site.ground import Initial, Section
+from fem_heave.case.site.pipes import Pipes
+from fem_heave.case.site.structures import Structure
+from fem_heave.case.values.fields import Table
 from fem_heave.errors import InputError
-from fem_heave.text import read_bytes
+from fem_heave.readers.text import read_bytes
 
 # Significant digits. Converting a unit disturbs the last few of the sixteen, and ten still tell
 # millimetres apart in national grid coordinates.

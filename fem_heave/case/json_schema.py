@@ -8,12 +8,12 @@ import inspect
 from types import NoneType, UnionType
 from typing import Annotated, Any, Literal, Union, get_args, get_origin
 
-from fem_heave.case.fields import Choice, Form, Table, WithUnit
-from fem_heave.case.materials import Soil
-from fem_heave.case.phases import Frozen, Unfrozen
+from fem_heave.case.materials.phases import Frozen, Unfrozen
+from fem_heave.case.materials.schema import Soil
+from fem_heave.case.materials.soil_laws import SekiguchiOhta
 from fem_heave.case.schema import Case
-from fem_heave.case.site import EffectiveStress
-from fem_heave.case.soil_laws import SekiguchiOhta
+from fem_heave.case.site.ground import EffectiveStress
+from fem_heave.case.values.fields import Choice, Form, Table, WithUnit
 
 Schema = dict[str, Any]
 

@@ -11,14 +11,14 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from fem_heave.case.consistency import inconsistencies
-from fem_heave.case.fields import Context, parse_date
+from fem_heave.case.checks.consistency import inconsistencies
+from fem_heave.case.checks.messages import describe
 from fem_heave.case.limits import CASE_FILE_BYTES
-from fem_heave.case.messages import describe
 from fem_heave.case.overrides import set_key
 from fem_heave.case.schema import FORMAT, Case
+from fem_heave.case.values.fields import Context, parse_date
 from fem_heave.errors import InputError
-from fem_heave.text import decode, doubt, read_bytes
+from fem_heave.readers.text import decode, doubt, read_bytes
 
 
 def load_case(path: str | os.PathLike[str], overrides: Mapping[str, Any] | None = None) -> Case:

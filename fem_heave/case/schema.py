@@ -7,10 +7,19 @@ import numpy as np
 from pydantic import BeforeValidator, Field, PrivateAttr, model_validator
 
 from fem_heave.arrays import Array
-from fem_heave.case.allowable import WallAllowable
-from fem_heave.case.boundaries import Boundary
-from fem_heave.case.data_log import DataLog
-from fem_heave.case.fields import (
+from fem_heave.case.geometry.shapes import Circle
+from fem_heave.case.geometry.terrain import Domain, Layer
+from fem_heave.case.limits import MOST_ENTRIES, MOST_OUTPUTS, MOST_STEPS
+from fem_heave.case.materials.phases import View
+from fem_heave.case.materials.schema import Material, Soil
+from fem_heave.case.site.allowable import WallAllowable
+from fem_heave.case.site.boundaries import Boundary
+from fem_heave.case.site.ground import Initial, Probe, Region, Section
+from fem_heave.case.site.monitoring import Monitoring
+from fem_heave.case.site.pipes import Drain, Pipes
+from fem_heave.case.site.structures import Structure, Strut
+from fem_heave.case.values.data_log import DataLog
+from fem_heave.case.values.fields import (
     Date,
     Duration,
     File,
@@ -27,16 +36,7 @@ from fem_heave.case.fields import (
     within,
     words,
 )
-from fem_heave.case.limits import MOST_ENTRIES, MOST_OUTPUTS, MOST_STEPS
-from fem_heave.case.materials import Material, Soil
-from fem_heave.case.monitoring import Monitoring
-from fem_heave.case.phases import View
-from fem_heave.case.pipes import Drain, Pipes
-from fem_heave.case.schedule import Schedule
-from fem_heave.case.shapes import Circle
-from fem_heave.case.site import Initial, Probe, Region, Section
-from fem_heave.case.structures import Structure, Strut
-from fem_heave.case.terrain import Domain, Layer
+from fem_heave.case.values.schedule import Schedule
 from fem_heave.errors import InputError
 from fem_heave.soil.constants import WATER_WEIGHT
 

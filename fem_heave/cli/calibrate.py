@@ -77,7 +77,7 @@ def calibrate(
 
 
 def _last_day(case: "Case", until: str | None) -> float:
-    from fem_heave.case.monitoring import seconds_from
+    from fem_heave.case.site.monitoring import seconds_from
     from fem_heave.units import DAY
 
     if until is None:

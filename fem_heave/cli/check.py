@@ -34,8 +34,8 @@ def check(
     from fem_heave import drawing
     from fem_heave.analysis import in_memory
     from fem_heave.cli.site import site_rows
-    from fem_heave.report.derived import derived_json
-    from fem_heave.report.model import model_figure, model_of_mesh
+    from fem_heave.report.inputs.derived import derived_json
+    from fem_heave.report.pictures.model import model_figure, model_of_mesh
     from fem_heave.results.summary import plain
 
     picture = output or Path(f"{case.stem}-model.png")
@@ -85,7 +85,7 @@ def _print_site(rows: list[tuple[str, str]]) -> None:
 
 
 def _print_derived(case: "Case") -> None:
-    from fem_heave.report.derived import derived_constants, source_text, value_text
+    from fem_heave.report.inputs.derived import derived_constants, source_text, value_text
     from fem_heave.report.words import Words
 
     say, constants = Words(), list(derived_constants(case))

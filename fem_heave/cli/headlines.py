@@ -3,9 +3,9 @@
 import textwrap
 from collections.abc import Iterator
 
-from fem_heave.report import headlines as shared
-from fem_heave.report.digging import statements
-from fem_heave.report.limits import damage_without_limits, reservations_on
+from fem_heave.report.verdict import headlines as shared
+from fem_heave.report.verdict.digging import statements
+from fem_heave.report.verdict.limits import damage_without_limits, reservations_on
 from fem_heave.report.words import Words, amount
 from fem_heave.results.summary import Summary, Verdict
 

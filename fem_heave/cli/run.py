@@ -46,7 +46,7 @@ def run(
     """Solve a case and write its results."""
     loaded = load_with_overrides(case, overrides)
     if not loaded.mesh.file and not resume:
-        from fem_heave.mesh.gmsh_process import start_ahead
+        from fem_heave.mesh.generated.gmsh_process import start_ahead
 
         start_ahead(loaded)
     from fem_heave import api

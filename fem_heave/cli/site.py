@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from fem_heave.case import Case
-from fem_heave.report import site
+from fem_heave.report.inputs import site
 from fem_heave.report.words import Words
 
 

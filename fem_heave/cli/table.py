@@ -42,8 +42,8 @@ def table(
     as_json: JsonOption = False,
 ) -> None:
     """Show how a data file is understood, and what is skipped in it."""
-    from fem_heave.tables import ReadOptions
-    from fem_heave.tables.summary import summarise
+    from fem_heave.readers.tables import ReadOptions
+    from fem_heave.readers.tables.summary import summarise
 
     options = ReadOptions(
         sheet=sheet,

@@ -11,7 +11,7 @@ from fem_heave.arrays import Array, Mask
 from fem_heave.errors import InputError, suggest
 from fem_heave.estimates.options import POSITIVE, Range
 from fem_heave.lab.outcome import Remarks
-from fem_heave.tables import ReadOptions, Table, read_table
+from fem_heave.readers.tables import ReadOptions, Table, read_table
 from fem_heave.units import Kind, measures
 
 # Specimens are measured in mm or cm, so a bare number must not pass for metres.

@@ -7,9 +7,9 @@ import numpy as np
 
 from fem_heave.arrays import Array
 from fem_heave.case import Case
-from fem_heave.case.boundaries import Boundary
+from fem_heave.case.geometry.shapes import Outline
 from fem_heave.case.schema import SIDES
-from fem_heave.case.shapes import Outline
+from fem_heave.case.site.boundaries import Boundary
 
 # A circle is followed in this many chords, where only its place counts.
 _CHORDS = 64

@@ -11,8 +11,8 @@ from scipy.spatial import KDTree
 
 from fem_heave.arrays import NONE, Array, Mask
 from fem_heave.case import Case
-from fem_heave.case.allowable import WallAllowable
-from fem_heave.case.site import BEFORE, Region, Section
+from fem_heave.case.site.allowable import WallAllowable
+from fem_heave.case.site.ground import BEFORE, Region, Section
 from fem_heave.fem.grid import connected
 from fem_heave.mesh.model import Mesh
 from fem_heave.mesh.stage import Stage

@@ -7,8 +7,8 @@ import numpy as np
 
 from fem_heave.arrays import Index, Mask
 from fem_heave.case import Case
+from fem_heave.case.geometry.terrain import Profile
 from fem_heave.case.schema import SIDES
-from fem_heave.case.terrain import Profile
 from fem_heave.fem.grid import Faces, connected
 from fem_heave.mesh.model import NONE, Mesh
 

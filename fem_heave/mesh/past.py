@@ -3,7 +3,7 @@
 import numpy as np
 
 from fem_heave.arrays import Mask
-from fem_heave.case.site import BEFORE
+from fem_heave.case.site.ground import BEFORE
 from fem_heave.mesh.outline import is_level
 from fem_heave.mesh.stage import Stage
 

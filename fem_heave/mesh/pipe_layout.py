@@ -10,8 +10,8 @@ from scipy.spatial import KDTree
 
 from fem_heave.arrays import Array, Index, Mask
 from fem_heave.case import Case
-from fem_heave.case.pipes import Pipes, Wall
 from fem_heave.case.schema import SIDE_PLACES
+from fem_heave.case.site.pipes import Pipes, Wall
 from fem_heave.fem.grid import connected
 from fem_heave.mesh.outline import symmetry_sides
 from fem_heave.mesh.stage import Stage

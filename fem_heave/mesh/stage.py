@@ -7,13 +7,13 @@ import numpy as np
 
 from fem_heave.arrays import Index, Mask
 from fem_heave.case import Case
-from fem_heave.case.boundaries import Boundary
 from fem_heave.case.schema import SIDES
-from fem_heave.case.site import BEFORE
-from fem_heave.case.structures import Strut
+from fem_heave.case.site.boundaries import Boundary
+from fem_heave.case.site.ground import BEFORE
+from fem_heave.case.site.structures import Strut
 from fem_heave.fem.grid import Faces, Grid
 from fem_heave.fem.quadratic import Quadratic
-from fem_heave.mesh.insides import empty_insides
+from fem_heave.mesh.imported.insides import empty_insides
 from fem_heave.mesh.model import NONE, Mesh
 
 # Outer edges of a user's mesh that have no name and are not on its bounding box.

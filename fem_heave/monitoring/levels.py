@@ -7,7 +7,7 @@ import numpy as np
 from fem_heave.arrays import Array, Index
 from fem_heave.case import Case
 from fem_heave.case.length import endless, finite
-from fem_heave.case.monitoring import DISPLACEMENT, EARTH_PRESSURE, Target
+from fem_heave.case.site.monitoring import DISPLACEMENT, EARTH_PRESSURE, Target
 from fem_heave.monitoring.prediction import Course
 from fem_heave.monitoring.readings import Instrument
 from fem_heave.results.summary import LEVELS, Peak, Summary, Verdict

@@ -7,7 +7,7 @@ import numpy as np
 
 from fem_heave.arrays import Array, Mask
 from fem_heave.case import Case
-from fem_heave.case.monitoring import PORE_PRESSURE, TEMPERATURE
+from fem_heave.case.site.monitoring import PORE_PRESSURE, TEMPERATURE
 from fem_heave.monitoring.prediction import Course, Record
 from fem_heave.monitoring.readings import Instrument
 from fem_heave.results.summary import Notice

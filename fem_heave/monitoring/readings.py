@@ -8,10 +8,17 @@ import numpy as np
 
 from fem_heave.arrays import Array, Mask
 from fem_heave.case import Case
-from fem_heave.case.monitoring import TEMPERATURE, Measure, Monitoring, Sensor, Target, find_target
+from fem_heave.case.site.monitoring import (
+    TEMPERATURE,
+    Measure,
+    Monitoring,
+    Sensor,
+    Target,
+    find_target,
+)
 from fem_heave.errors import InputError
-from fem_heave.tables import ReadOptions, read_profiles, read_series
-from fem_heave.tables.profiles import DISPLACEMENT
+from fem_heave.readers.tables import ReadOptions, read_profiles, read_series
+from fem_heave.readers.tables.profiles import DISPLACEMENT
 from fem_heave.units import DAY
 
 

@@ -6,7 +6,7 @@ from pathlib import Path
 from fem_heave.case import Case
 from fem_heave.case.changes import SOLUTION, changed_tables, fingerprint, fingerprints
 from fem_heave.case.load import read_case
-from fem_heave.case.monitoring import find_target
+from fem_heave.case.site.monitoring import find_target
 from fem_heave.monitoring.notices import comparison_notice
 from fem_heave.results import Results
 from fem_heave.results.store.stored_case import CASE_FILE, solved_by_first_rules

@@ -6,7 +6,7 @@ import numpy as np
 
 from fem_heave.arrays import Array, Index
 from fem_heave.case import Case
-from fem_heave.case.materials import Material, Soil
+from fem_heave.case.materials.schema import Material, Soil
 from fem_heave.mesh.model import Mesh
 from fem_heave.mesh.outline import ground_surface
 from fem_heave.physics.overburden import overburden

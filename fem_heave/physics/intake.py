@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from fem_heave.arrays import Array, Index
-from fem_heave.case.heave import FrontConditions
-from fem_heave.case.materials import Soil
+from fem_heave.case.materials.heave import FrontConditions
+from fem_heave.case.materials.schema import Soil
 from fem_heave.fem.jit import kernel
 from fem_heave.soil.constants import STRESS_FLOOR
 

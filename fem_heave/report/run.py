@@ -11,11 +11,11 @@ from fem_heave.arrays import Array
 from fem_heave.case import Case, build_case
 from fem_heave.case.limits import CASE_FILE_BYTES
 from fem_heave.case.load import parse_toml
+from fem_heave.readers.text import read_text
 from fem_heave.results import Results
 from fem_heave.results.store.reader import read_steps, summary_of
 from fem_heave.results.store.stored_case import CASE_FILE, solved_by_first_rules
 from fem_heave.results.summary import Peak, Summary, Verdict
-from fem_heave.text import read_text
 
 
 @dataclass(frozen=True)

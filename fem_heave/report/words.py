@@ -9,8 +9,8 @@ from typing import Any
 
 from fem_heave.case.schema import SIDES
 from fem_heave.errors import InputError, suggest
-from fem_heave.results.assess.notices import wording_key
 from fem_heave.results.summary import Notice
+from fem_heave.results.warnings.notices import wording_key
 
 LANGUAGES = ("en", "ja")
 NO_VALUE = "–"

@@ -6,22 +6,22 @@ from pathlib import Path
 
 from fem_heave import drawing
 from fem_heave.errors import InputError
-from fem_heave.report.answer import answer, status
-from fem_heave.report.balances import balances
 from fem_heave.report.blocks import Block, Text
-from fem_heave.report.conditions import conditions
-from fem_heave.report.cross_check import cross_check
-from fem_heave.report.findings import findings
-from fem_heave.report.finite_length import finite_length
-from fem_heave.report.histories import histories
-from fem_heave.report.monitoring import monitoring
+from fem_heave.report.details.balances import balances
+from fem_heave.report.details.findings import findings
+from fem_heave.report.details.finite_length import finite_length
+from fem_heave.report.details.histories import histories
+from fem_heave.report.details.monitoring import monitoring
+from fem_heave.report.details.profiles import sections, surfaces
+from fem_heave.report.details.structures import structures
+from fem_heave.report.details.struts import struts
+from fem_heave.report.hand_methods.cross_check import cross_check
+from fem_heave.report.inputs.conditions import conditions
 from fem_heave.report.page import render
-from fem_heave.report.profiles import sections, surfaces
+from fem_heave.report.pictures.slider import field_pictures
 from fem_heave.report.run import Run
-from fem_heave.report.safety import safety
-from fem_heave.report.slider import field_pictures
-from fem_heave.report.structures import structures
-from fem_heave.report.struts import struts
+from fem_heave.report.verdict.answer import answer, status
+from fem_heave.report.verdict.safety import safety
 from fem_heave.report.words import Words
 from fem_heave.results import open_results
 from fem_heave.results.store.folder import Folder

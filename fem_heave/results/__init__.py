@@ -1,4 +1,4 @@
-"""Results, in three parts: `measure` a state, `assess` the figures, and `store` the folder."""
+"""Results: `measure` a state, `assess` the figures, give `warnings`, and `store` the folder."""
 
 from fem_heave.results.store.reader import Results, open_results
 

@@ -7,7 +7,7 @@ import numpy as np
 from fem_heave.batch.headlines import headlines
 from fem_heave.case import Case
 from fem_heave.case.length import endless
-from fem_heave.report.headlines import headlines as of_report
+from fem_heave.report.verdict.headlines import headlines as of_report
 from fem_heave.report.words import number
 from fem_heave.results.figures import (
     CLOSED_DAY,

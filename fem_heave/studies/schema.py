@@ -9,7 +9,11 @@ from typing import Annotated, Any, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, ValidationError, model_validator
 
-from fem_heave.case.fields import (
+from fem_heave.case.checks.messages import describe
+from fem_heave.case.limits import CASE_FILE_BYTES, MOST_ENTRIES, MOST_RUNS
+from fem_heave.case.load import parse_toml
+from fem_heave.case.overrides import dotted
+from fem_heave.case.values.fields import (
     PAIR,
     POSITIVE,
     Context,
@@ -22,13 +26,9 @@ from fem_heave.case.fields import (
     key,
     one_of,
 )
-from fem_heave.case.limits import CASE_FILE_BYTES, MOST_ENTRIES, MOST_RUNS
-from fem_heave.case.load import parse_toml
-from fem_heave.case.messages import describe
-from fem_heave.case.overrides import dotted
 from fem_heave.errors import InputError
+from fem_heave.readers.text import read_text
 from fem_heave.studies.quantities import number_and_unit
-from fem_heave.text import read_text
 
 FORMAT = 1
 ASPECTS = ("mesh", "time", "domain")

@@ -13,6 +13,7 @@ from fem_heave.batch.pool import Pool
 from fem_heave.batch.spreadsheet import as_csv
 from fem_heave.case.limits import CASE_FILE_BYTES
 from fem_heave.errors import SolverError
+from fem_heave.readers.text import read_text
 from fem_heave.results.store.folder import Folder
 from fem_heave.results.summary import plain
 from fem_heave.studies.figures import KeyFigure, headline_figures
@@ -22,7 +23,6 @@ from fem_heave.studies.output.table import Row, add_list_of_runs, rows_of
 from fem_heave.studies.plan import StudyRun
 from fem_heave.studies.prepare import PreparedStudy, prepare
 from fem_heave.studies.schema import load_study
-from fem_heave.text import read_text
 
 TABLE = "study.csv"
 FIGURES = "study.json"

@@ -8,12 +8,12 @@ import numpy as np
 import pytest
 
 from fem_heave import InputError
-from fem_heave.analysis.advice import index_cautions
 from fem_heave.calibration.parameters import choose_parameters, fittable
 from fem_heave.case import build_case
 from fem_heave.case.changes import fingerprint, mesh_scope
-from fem_heave.report.derived import derived_json
+from fem_heave.report.inputs.derived import derived_json
 from fem_heave.report.words import Words
+from fem_heave.results.warnings.case import index_cautions
 
 SAND = {"water_content": 0.25, "specific_gravity": 2.6, "quartz": 0.5}
 CLAY = {"water_content": "50 %", "specific_gravity": 2.7, "quartz": 0.2, "liquid_limit": "60 %"}

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from small_cases import CASES, RING, SILT
 
 from fem_heave import InputError, load_case
-from fem_heave.analysis.advice import advise
+from fem_heave.analysis.march import advise
 from fem_heave.analysis.meshing import build_mesh
 from fem_heave.case import build_case
 from fem_heave.case.overrides import parse_override

@@ -4,7 +4,7 @@ import pytest
 from small_cases import RING
 
 from fem_heave import InputError
-from fem_heave.analysis.record_advice import record_warnings
+from fem_heave.results.warnings.records import record_warnings
 from fem_heave.verification.silt import column
 
 

@@ -5,8 +5,8 @@ import pytest
 from typer.testing import CliRunner
 
 from fem_heave import InputError, fit_dynamic, fit_heave, fit_profile, load_case
-from fem_heave.case.heave import LAWS
-from fem_heave.case.soil_laws import Creep, SekiguchiOhta
+from fem_heave.case.materials.heave import LAWS
+from fem_heave.case.materials.soil_laws import Creep, SekiguchiOhta
 from fem_heave.cli.app import app
 
 LAW = "--xi0=0.01 --c0=30kPa --stress=200kPa --modulus=10MPa --poisson=0.3"

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from fem_heave import InputError
-from fem_heave.lab.creep import fit_creep
-from fem_heave.lab.creep_curves import Curve
-from fem_heave.lab.creep_law import creep_law, level_fit, time_exponent
+from fem_heave.lab.creep.curves import Curve
+from fem_heave.lab.creep.fit import fit_creep
+from fem_heave.lab.creep.law import creep_law, level_fit, time_exponent
 
 HEADER = "specimen,temperature (°C),stress (kPa),time (h),creep strain (-)"
 TESTS = [(-5, 600), (-5, 900), (-10, 1200), (-10, 1800), (-20, 2500)]

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from fem_heave import InputError
-from fem_heave.lab.compression_curve import fit_curve
-from fem_heave.lab.oedometer import fit_oedometer
+from fem_heave.lab.oedometer.compression_curve import fit_curve
+from fem_heave.lab.oedometer.fit import fit_oedometer
 
 HEADER = "stress (kPa),void ratio"
 LOADS = [10, 20, 40, 80, 160, 320, 640, 1280]

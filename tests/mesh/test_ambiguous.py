@@ -6,8 +6,8 @@ from small_cases import CONCRETE, gmsh_model, on_mesh
 
 from fem_heave import InputError
 from fem_heave.analysis.meshing import build_mesh
-from fem_heave.mesh.checks import check_stages
-from fem_heave.mesh.generate import generate
+from fem_heave.mesh.checks.meshed import check_stages
+from fem_heave.mesh.generated.generate import generate
 from fem_heave.mesh.stage import stages
 from fem_heave.verification.silt import column
 

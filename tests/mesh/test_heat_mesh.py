@@ -8,8 +8,8 @@ from fem_heave import InputError
 from fem_heave.analysis.meshing import build_mesh
 from fem_heave.fem.eikonal import least_paths
 from fem_heave.fem.subdivision import subdivide
-from fem_heave.mesh import heat_mesh
-from fem_heave.mesh.heat_mesh import HeatMesh
+from fem_heave.mesh.heat import mesh as heat_mesh
+from fem_heave.mesh.heat.mesh import HeatMesh
 
 THERMAL = RING | {"analysis.method": "thermal", "analysis.step_scale": 1}
 

@@ -8,7 +8,7 @@ from fem_heave import InputError
 from fem_heave.analysis.in_memory import solve
 from fem_heave.analysis.meshing import build_mesh
 from fem_heave.mesh.drawn_works import first_digging
-from fem_heave.mesh.generate import generate
+from fem_heave.mesh.generated.generate import generate
 from fem_heave.mesh.model import NONE
 from fem_heave.mesh.stage import stages
 from fem_heave.units import DAY

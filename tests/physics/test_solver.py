@@ -13,7 +13,7 @@ from fem_heave import SolverError
 from fem_heave.analysis import simulation
 from fem_heave.analysis.in_memory import solve
 from fem_heave.analysis.meshing import build_mesh
-from fem_heave.case.phases import Phase
+from fem_heave.case.materials.phases import Phase
 from fem_heave.fem.solver import Factors, Pattern, SingularError
 from fem_heave.physics import StepFailure
 from fem_heave.physics.ground import iteration, model

@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 from small_cases import QUICK, RING, SILT
 
-from fem_heave.analysis.course import Course, HeatStep
-from fem_heave.analysis.frosts import frosts
 from fem_heave.analysis.in_memory import solve
 from fem_heave.analysis.meshing import build_mesh
-from fem_heave.case.schedule import OFF, Schedule
+from fem_heave.analysis.stepping.course import Course, HeatStep
+from fem_heave.analysis.stepping.frosts import frosts
+from fem_heave.case.values.schedule import OFF, Schedule
 from fem_heave.physics.heat.travel import Travel
 from fem_heave.units import DAY
 from fem_heave.verification.silt import HEAVE, column

@@ -6,7 +6,7 @@ from PIL import Image
 
 import fem_heave
 from fem_heave import InputError
-from fem_heave.report.marks import part_names, write_name
+from fem_heave.report.pictures.marks import part_names, write_name
 
 
 def test_check_draws_the_model_and_foresees_the_frozen_zone(site, command, monkeypatch):

@@ -6,9 +6,9 @@ import pytest
 
 import fem_heave
 from fem_heave import InputError
-from fem_heave.case.phases import Unfrozen
-from fem_heave.report.cylinder import cylinder, ground_pressure
-from fem_heave.report.frozen_zone import frozen_zone
+from fem_heave.case.materials.phases import Unfrozen
+from fem_heave.report.hand_methods.cylinder import cylinder, ground_pressure
+from fem_heave.report.hand_methods.frozen_zone import frozen_zone
 from fem_heave.report.run import Run
 from fem_heave.report.words import catalogue
 

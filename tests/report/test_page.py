@@ -10,8 +10,9 @@ import fem_heave
 from fem_heave import InputError, SolverError
 from fem_heave.analysis.simulation import Simulation
 from fem_heave.cli.headlines import headlines
-from fem_heave.report import wall_picture, write
-from fem_heave.report.close_up import CloseUp
+from fem_heave.report import write
+from fem_heave.report.pictures import wall_picture
+from fem_heave.report.pictures.close_up import CloseUp
 from fem_heave.report.words import number
 from fem_heave.results.store.reader import summary_of
 from fem_heave.units import DAY

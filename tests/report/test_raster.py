@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from fem_heave.fem.grid import Grid
-from fem_heave.report.raster import DECADES, Raster, signed_scale
+from fem_heave.report.pictures.raster import DECADES, Raster, signed_scale
 
 
 def test_a_linear_field_is_painted_the_right_way_up():

@@ -15,11 +15,11 @@ from PIL import Image
 import fem_heave
 from fem_heave.case import build_case
 from fem_heave.fem.grid import Grid
-from fem_heave.report.conditions import _behaviour
-from fem_heave.report.frozen_zone import loaded_by
-from fem_heave.report.maps import _soil_maps
-from fem_heave.report.materials import materials
-from fem_heave.report.raster import Raster
+from fem_heave.report.hand_methods.frozen_zone import loaded_by
+from fem_heave.report.inputs.conditions import _behaviour
+from fem_heave.report.inputs.materials import materials
+from fem_heave.report.pictures.maps import _soil_maps
+from fem_heave.report.pictures.raster import Raster
 from fem_heave.report.words import Words
 
 COLUMN = tomllib.loads("""

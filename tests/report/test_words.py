@@ -6,8 +6,8 @@ import pytest
 
 from fem_heave.monitoring import notices as comparison_notices
 from fem_heave.report.words import Words, catalogue, number
-from fem_heave.results.assess import notices
 from fem_heave.results.summary import Notice
+from fem_heave.results.warnings import notices
 
 
 def values_of(text):

@@ -8,9 +8,9 @@ from small_cases import CONCRETE, QUICK, SILT, case_file
 
 import fem_heave
 from fem_heave.report.charts import Chart
-from fem_heave.report.headlines import headlines
-from fem_heave.report.histories import _charts
+from fem_heave.report.details.histories import _charts
 from fem_heave.report.run import Run
+from fem_heave.report.verdict.headlines import headlines
 from fem_heave.report.words import Words
 from fem_heave.results.store.reader import summary_of
 from fem_heave.studies.figures import headline_figures

@@ -5,16 +5,16 @@ import pytest
 from small_cases import CONCRETE, SILT, codes, column, solve
 
 from fem_heave import InputError
-from fem_heave.analysis.advice import advise
+from fem_heave.analysis.march import advise
 from fem_heave.analysis.meshing import build_mesh
 from fem_heave.cli.headlines import headlines
 from fem_heave.mesh.openings import openings
 from fem_heave.mesh.stage import stages
-from fem_heave.report.digging import statements
+from fem_heave.report.verdict.digging import statements
 from fem_heave.report.words import Words
-from fem_heave.results.assess.notices import notice
 from fem_heave.results.assess.wall_verdict import factor_limit
 from fem_heave.results.summary import Safety, WallLimit
+from fem_heave.results.warnings.notices import notice
 from fem_heave.soil.constants import WATER_WEIGHT
 
 DEPTH, RADIUS, PIPES = 6.0, 0.9, 1.3

@@ -11,7 +11,7 @@ from small_cases import CONCRETE, SILT
 from fem_heave.analysis.in_memory import solve
 from fem_heave.analysis.meshing import build_mesh
 from fem_heave.fem.grid import Grid
-from fem_heave.mesh.heat_mesh import HeatMesh
+from fem_heave.mesh.heat.mesh import HeatMesh
 from fem_heave.mesh.stage import stages
 from fem_heave.results.measure.walls.history import WallHistory
 from fem_heave.units import DAY

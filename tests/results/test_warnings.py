@@ -3,11 +3,11 @@
 import pytest
 from small_cases import CONCRETE, QUICK, RING, SILT, codes
 
-from fem_heave.analysis.advice import advise
 from fem_heave.analysis.in_memory import check, solve
+from fem_heave.analysis.march import advise
 from fem_heave.analysis.meshing import build_mesh
-from fem_heave.results.assess.model_warnings import _of_domain
 from fem_heave.results.summary import FrozenExtent
+from fem_heave.results.warnings.model import _of_domain
 from fem_heave.verification.silt import HEAVE, column
 
 THERMAL = {"analysis.method": "thermal"}

@@ -4,12 +4,12 @@ from small_cases import QUICK, RING, case_file, column, command, solve
 import fem_heave
 from fem_heave.batch.result import FailedRun
 from fem_heave.cli.headlines import headlines
-from fem_heave.report.limits import _peak
+from fem_heave.report.verdict.limits import _peak
 from fem_heave.report.words import Words
 from fem_heave.results.assess.bands import band_warnings
-from fem_heave.results.assess.harm import by_harm
-from fem_heave.results.assess.notices import notice
 from fem_heave.results.summary import Band
+from fem_heave.results.warnings.harm import by_harm
+from fem_heave.results.warnings.notices import notice
 from fem_heave.studies.convergence.accuracy import with_bands
 from fem_heave.studies.convergence.aspects import MESH
 from fem_heave.studies.convergence.richardson import error_from_two

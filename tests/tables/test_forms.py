@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from fem_heave.tables import read_series
+from fem_heave.readers.tables import read_series
 from fem_heave.units import LENGTH, TEMPERATURE
 
 STAMPS = ["2025-03-12 00:00", "2025-03-12 15:30", "2025-03-13 06:00"]

@@ -7,8 +7,8 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from fem_heave.errors import InputError
-from fem_heave.tables import ReadOptions, read_series
-from fem_heave.tables.summary import summarise
+from fem_heave.readers.tables import ReadOptions, read_series
+from fem_heave.readers.tables.summary import summarise
 from fem_heave.units import LENGTH
 
 fuzz = settings(

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from fem_heave.errors import InputError
-from fem_heave.tables import ReadOptions, read_profiles
+from fem_heave.readers.tables import ReadOptions, read_profiles
 from fem_heave.units import DAY
 
 LONG = "1,0.5,1\n1,1.5,2\n1,2.5,0\n7,0.5,3.5\n7,1.5,\n7,2.5,0\n"

@@ -6,8 +6,8 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from fem_heave.errors import InputError
-from fem_heave.tables import ReadOptions, read_profiles, read_series, read_table
-from fem_heave.tables.summary import summarise
+from fem_heave.readers.tables import ReadOptions, read_profiles, read_series, read_table
+from fem_heave.readers.tables.summary import summarise
 from fem_heave.units import DAY, LENGTH, SPEED, STRESS, TEMPERATURE
 
 DAYS = ["2026-12-31", "2027-01-01"]

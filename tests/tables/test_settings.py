@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from fem_heave.errors import InputError
-from fem_heave.tables import ReadOptions, read_series, read_table, table
+from fem_heave.readers.tables import ReadOptions, read_series, read_table, table
 from fem_heave.units import DAY, LENGTH, RATIO, STRESS, TEMPERATURE
 
 START = datetime(2025, 1, 1)

@@ -5,7 +5,7 @@ import openpyxl
 import pytest
 
 from fem_heave.errors import InputError
-from fem_heave.tables import ReadOptions, read_series, read_table
+from fem_heave.readers.tables import ReadOptions, read_series, read_table
 from fem_heave.units import LENGTH, RATIO
 
 ROWS = [

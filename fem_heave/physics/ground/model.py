@@ -8,7 +8,7 @@ from typing import TypeVar
 import numpy as np
 
 from fem_heave.arrays import NONE, Array, Index, Mask
-from fem_heave.case.materials import Soil
+from fem_heave.case.materials.schema import Soil
 from fem_heave.fem.elasticity import nodal_forces
 from fem_heave.fem.mixed_system import MixedSystem
 from fem_heave.fem.quadratic import GAUSS

@@ -14,7 +14,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from fem_heave.arrays import Array, Mask
-from fem_heave.case.allowable import GREATEST_FACTOR
+from fem_heave.case.site.allowable import GREATEST_FACTOR
 from fem_heave.fem.mixed_system import MixedSolve
 from fem_heave.fem.momentum import Momentum
 from fem_heave.physics.ground.drainage import Drainage

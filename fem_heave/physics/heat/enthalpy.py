@@ -8,7 +8,7 @@ import numpy as np
 
 from fem_heave.arrays import Array, Index
 from fem_heave.case import Case
-from fem_heave.case.materials import Soil
+from fem_heave.case.materials.schema import Soil
 from fem_heave.fem.jit import kernel
 from fem_heave.soil.freezing import DEEP_FROZEN, FROZEN_SHARE
 

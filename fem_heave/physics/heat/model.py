@@ -4,7 +4,7 @@ import numpy as np
 from scipy.sparse import coo_array, csr_array
 
 from fem_heave.arrays import Array, Mask, Sparse
-from fem_heave.mesh.heat_mesh import HeatMesh
+from fem_heave.mesh.heat.mesh import HeatMesh
 from fem_heave.mesh.stage import Stage
 from fem_heave.physics.heat.enthalpy import ThermalTables
 from fem_heave.physics.heat.groundwater import Groundwater

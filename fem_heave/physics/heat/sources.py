@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fem_heave.arrays import Array, Index, Mask
-from fem_heave.case.schedule import Schedule
+from fem_heave.case.values.schedule import Schedule
 from fem_heave.mesh.stage import Stage
 
 # Pipes that all but touch have no resistance of their own. This keeps their link finite.

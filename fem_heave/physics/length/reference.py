@@ -6,7 +6,7 @@ import numpy as np
 from scipy.sparse import block_diag, csr_array, diags_array, eye_array, hstack, kron, vstack
 
 from fem_heave.arrays import Array, Mask, Sparse
-from fem_heave.case.site import BEFORE
+from fem_heave.case.site.ground import BEFORE
 from fem_heave.fem.lengthwise.coarsening import coarsening
 from fem_heave.fem.lengthwise.field import Space
 from fem_heave.fem.lengthwise.spectrum import Spectrum

@@ -1,1 +1,1 @@
-"""Limits and warnings from the figures, and the summary that holds them."""
+"""Verdicts on the figures, and the summary that holds them."""

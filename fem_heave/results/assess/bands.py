@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
-from fem_heave.results.assess.notices import notice
 from fem_heave.results.figures import DIGGING_DAY, LEAST_FACTOR, OF_OPENINGS, Figure
 from fem_heave.results.summary import Band, Limit, Notice, Summary, WallLimit
+from fem_heave.results.warnings.notices import notice
 
 # Limits on these columns are on a size, whatever its sign.
 _LIMITED_IN_SIZE = ("force_kN", "tilt", "tilt_3d")

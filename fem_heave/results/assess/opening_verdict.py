@@ -7,9 +7,8 @@ from typing import Any
 import numpy as np
 
 from fem_heave.arrays import Array, Mask
-from fem_heave.case.allowable import USUAL_CORE_PRESSURE, USUAL_UPLIFT_FACTOR
+from fem_heave.case.site.allowable import USUAL_CORE_PRESSURE, USUAL_UPLIFT_FACTOR
 from fem_heave.mesh.openings import SAME_DAY
-from fem_heave.results.assess.notices import notice
 from fem_heave.results.assess.spells import rounded_up, spell_from, spells
 from fem_heave.results.assess.verdict import History
 from fem_heave.results.assess.wall_verdict import (
@@ -22,6 +21,7 @@ from fem_heave.results.assess.wall_verdict import (
 )
 from fem_heave.results.measure.recorder import Recorder
 from fem_heave.results.summary import Notice, OpeningVerdict, WallLimit, Weakest
+from fem_heave.results.warnings.notices import notice
 from fem_heave.units import DAY
 
 # The obstacle that each limit raises, where the two have different names.

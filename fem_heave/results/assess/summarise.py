@@ -13,10 +13,6 @@ from fem_heave.mesh.rims import linear_edges
 from fem_heave.mesh.stage import Stage
 from fem_heave.results.assess.balances import balances
 from fem_heave.results.assess.digging import digging_verdicts
-from fem_heave.results.assess.figure_warnings import figure_warnings
-from fem_heave.results.assess.ground_warnings import ground_warnings
-from fem_heave.results.assess.harm import by_harm
-from fem_heave.results.assess.model_warnings import frozen_extent, model_warnings
 from fem_heave.results.assess.verdict import History, verdicts
 from fem_heave.results.measure.extremes import NOTABLE_CORE_SHARE
 from fem_heave.results.measure.recorder import Recorder
@@ -30,6 +26,10 @@ from fem_heave.results.summary import (
     SealedCore,
     Summary,
 )
+from fem_heave.results.warnings.figures import figure_warnings
+from fem_heave.results.warnings.ground import ground_warnings
+from fem_heave.results.warnings.harm import by_harm
+from fem_heave.results.warnings.model import frozen_extent, model_warnings
 from fem_heave.units import DAY
 
 _PACKAGES = ("numpy", "scipy", "numba", "gmsh", "meshio", "rslab")

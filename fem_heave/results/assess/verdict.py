@@ -8,8 +8,8 @@ import numpy as np
 
 from fem_heave.arrays import Array
 from fem_heave.case import Case
-from fem_heave.case.allowable import Levels
 from fem_heave.case.length import endless, finite
+from fem_heave.case.site.allowable import Levels
 from fem_heave.results.summary import LEVELS, Level, Limit, Verdict, Verdicts, Watch
 
 History = Mapping[str, Array]

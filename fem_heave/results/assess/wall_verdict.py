@@ -3,7 +3,7 @@
 import numpy as np
 
 from fem_heave.arrays import Array
-from fem_heave.case.site import Section
+from fem_heave.case.site.ground import Section
 from fem_heave.mesh.openings import SAME_DAY, Excavation, Opening
 from fem_heave.results.assess.spells import Days, rounded_up, spell_from, spells
 from fem_heave.results.assess.verdict import History

@@ -3,7 +3,7 @@
 import numpy as np
 
 from fem_heave.arrays import Array
-from fem_heave.mesh.checks import PROBE_SLACK
+from fem_heave.mesh.checks.meshed import PROBE_SLACK
 from fem_heave.mesh.stage import Stage
 from fem_heave.results.measure.points import Points
 from fem_heave.results.snapshot import Snapshot

@@ -6,7 +6,7 @@ import numpy as np
 
 from fem_heave.arrays import Array, Mask
 from fem_heave.fem.quadratic import gauss_weights_at, shape_values
-from fem_heave.mesh.checks import PROBE_SLACK
+from fem_heave.mesh.checks.meshed import PROBE_SLACK
 from fem_heave.mesh.past import carries_known_load
 from fem_heave.mesh.stage import Stage
 from fem_heave.results.snapshot import Snapshot

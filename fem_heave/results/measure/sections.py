@@ -3,7 +3,7 @@
 import numpy as np
 
 from fem_heave.arrays import Array
-from fem_heave.case.site import Section
+from fem_heave.case.site.ground import Section
 from fem_heave.fem.grid import mean_of_three
 from fem_heave.mesh.drawn_works import first_digging
 from fem_heave.mesh.model import NONE

@@ -13,10 +13,10 @@ from pydantic import ValidationError
 
 from fem_heave.arrays import Array, Index
 from fem_heave.errors import InputError, suggest
+from fem_heave.readers.text import read_text
 from fem_heave.results.store import csv_text
 from fem_heave.results.store.names import NODE, STEPS, SUMMARY, vtu_name
 from fem_heave.results.summary import FORMAT, Progress, Summary, from_json
-from fem_heave.text import read_text
 
 # Far above any real one. It keeps a stray file from filling the memory.
 _MOST_SUMMARY_BYTES = 500_000_000

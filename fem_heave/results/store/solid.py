@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 
 from fem_heave.arrays import Array
-from fem_heave.case.site import BEFORE
+from fem_heave.case.site.ground import BEFORE
 from fem_heave.mesh.stage import Stage
 from fem_heave.results.snapshot import Snapshot
 

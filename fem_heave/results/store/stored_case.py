@@ -10,8 +10,8 @@ import tomli_w
 
 from fem_heave.case import Case
 from fem_heave.case.limits import MESH_FILE_BYTES
+from fem_heave.readers.text import read_bytes
 from fem_heave.results.store.folder import Folder, file_name
-from fem_heave.text import read_bytes
 
 CASE_FILE = "case.toml"
 # The edition of the rules by which the inputs were read. The first release wrote no such file.

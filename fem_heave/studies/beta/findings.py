@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from fem_heave.case.heave import Heave, SplitHeave, Triaxial
+from fem_heave.case.materials.heave import Heave, SplitHeave, Triaxial
 from fem_heave.report.blocks import Picture
 from fem_heave.report.charts import Chart, line_style
 from fem_heave.report.run import broken, on_day

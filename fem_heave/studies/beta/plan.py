@@ -3,8 +3,8 @@
 from typing import Any
 
 from fem_heave.case import Case
-from fem_heave.case.heave import Heave, Triaxial
-from fem_heave.case.materials import Soil
+from fem_heave.case.materials.heave import Heave, Triaxial
+from fem_heave.case.materials.schema import Soil
 from fem_heave.case.overrides import dotted
 from fem_heave.monitoring.readings import read_instruments
 from fem_heave.studies.beta.findings import conclude

@@ -9,16 +9,16 @@ import numpy as np
 from fem_heave.batch.pool import Pool
 from fem_heave.batch.result import FailedRun, RunResult
 from fem_heave.case import Case
-from fem_heave.report.headlines import headlines
+from fem_heave.report.verdict.headlines import headlines
 from fem_heave.results import open_results
 from fem_heave.results.assess.bands import band_warnings, figure_of, wall_figures
-from fem_heave.results.assess.harm import by_harm
-from fem_heave.results.assess.notices import notice
 from fem_heave.results.figures import Figure
 from fem_heave.results.store.folder import Folder
 from fem_heave.results.store.names import SUMMARY
 from fem_heave.results.store.reader import summary_of
 from fem_heave.results.summary import Band, Notice, Summary
+from fem_heave.results.warnings.harm import by_harm
+from fem_heave.results.warnings.notices import notice
 from fem_heave.studies.convergence.aspects import DOMAIN, MESH, TIME, Aspect
 from fem_heave.studies.convergence.plan import obstacle, refined
 from fem_heave.studies.convergence.richardson import error_from_two, least_error

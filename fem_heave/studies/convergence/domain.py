@@ -6,9 +6,9 @@ import numpy as np
 
 from fem_heave.arrays import Array
 from fem_heave.case import Case
-from fem_heave.case.pipes import Pipes
+from fem_heave.case.geometry.shapes import SAME_PLACE
 from fem_heave.case.schema import SIDE_PLACES
-from fem_heave.case.shapes import SAME_PLACE
+from fem_heave.case.site.pipes import Pipes
 
 # W/m². Three times the continents' mean. A greater flux is a heater, and has its own place.
 _MOST_GEOTHERMAL_FLUX = 0.2

@@ -5,7 +5,7 @@ import numpy as np
 from fem_heave.case import Case
 from fem_heave.case.load import build_case
 from fem_heave.case.overrides import dotted
-from fem_heave.case.structures import Structure
+from fem_heave.case.site.structures import Structure
 from fem_heave.errors import InputError
 from fem_heave.studies.plan import Variation
 

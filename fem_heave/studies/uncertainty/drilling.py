@@ -10,7 +10,7 @@ from scipy.spatial.distance import cdist
 
 from fem_heave.arrays import Array, Index, Mask
 from fem_heave.case import Case
-from fem_heave.case.consistency import modelled_pipes
+from fem_heave.case.checks.consistency import modelled_pipes
 from fem_heave.case.overrides import dotted, key_parts
 from fem_heave.case.schema import SIDE_PLACES
 from fem_heave.errors import suggest

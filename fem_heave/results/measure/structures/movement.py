@@ -4,7 +4,7 @@ import numpy as np
 
 from fem_heave.arrays import Array
 from fem_heave.case.schema import SIDE_PLACES
-from fem_heave.mesh.insides import empty_insides
+from fem_heave.mesh.imported.insides import empty_insides
 from fem_heave.mesh.outline import symmetry_sides
 from fem_heave.mesh.stage import Stage
 from fem_heave.mesh.supports import rigid_motions

@@ -5,7 +5,7 @@ from itertools import pairwise
 import numpy as np
 
 from fem_heave.arrays import Array, Index, Mask
-from fem_heave.case.pipes import Wall
+from fem_heave.case.site.pipes import Wall
 from fem_heave.fem.grid import connected
 from fem_heave.mesh.pipe_layout import TOUCHING_THICKNESS
 from fem_heave.mesh.stage import Stage

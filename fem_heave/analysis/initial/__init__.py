@@ -1,0 +1,1 @@
+"""The initial state: the site in equilibrium before day 0."""

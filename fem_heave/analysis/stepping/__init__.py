@@ -1,0 +1,1 @@
+"""The choice of time steps, and the outputs that lie between them."""

@@ -1,0 +1,1 @@
+"""Mistakes in a case file, in words for an engineer."""

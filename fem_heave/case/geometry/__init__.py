@@ -1,0 +1,1 @@
+"""Shapes and ground profiles, typed or taken from a drawing."""

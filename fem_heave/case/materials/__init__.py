@@ -1,0 +1,1 @@
+"""The `materials` tables, and the constants that are derived from index properties."""

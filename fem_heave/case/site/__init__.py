@@ -1,0 +1,1 @@
+"""The tables that describe the ground, its boundaries, the works and the monitoring."""

@@ -1,0 +1,1 @@
+"""The kinds of value that a key may take: quantities, tables, schedules and data files."""

@@ -1,0 +1,263 @@
+"""The kinds of value a case file holds, and the base of all its tables."""
+
+import re
+import unicodedata
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import date, datetime
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    PlainValidator,
+    ValidationInfo,
+    model_validator,
+)
+
+from fem_heave import units
+from fem_heave.case.limits import MOST_ENTRIES
+from fem_heave.case.values.data_log import DataLog
+from fem_heave.errors import suggest
+
+
+@dataclass
+class Context:
+    """What a key needs to know about the rest of its file."""
+
+    folder: Path
+    materials: list[str]
+    start: datetime | None
+    first_rules: bool = False  # data files are read as the first release read them
+    log: DataLog = field(default_factory=DataLog)
+
+
+@dataclass(frozen=True)
+class UnknownKey:
+    """Stands in for the value of an unknown key, to carry the remedy into pydantic's list of errors."""
+
+    remedy: str
+
+
+@dataclass(frozen=True)
+class Form:
+    """How the reference describes a kind of value."""
+
+    text: str
+    # For the JSON Schema: what may be written, where that is not the type that it becomes.
+    accepts: tuple[Any, ...] = ()
+
+
+@dataclass(frozen=True)
+class WithUnit:
+    """Text that holds a number and its unit."""
+
+    example: str
+
+
+@dataclass(frozen=True, eq=False)
+class Choice:
+    """A table whose other keys depend on the word under `key`."""
+
+    key: str
+    tables: Mapping[str, "type[Table]"]
+
+
+class Table(BaseModel):
+    """A table of the case file. Its numbers are in SI, °C and degrees."""
+
+    model_config = ConfigDict(
+        extra="forbid", frozen=True, arbitrary_types_allowed=True, defer_build=True
+    )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _mark_unknown_keys(cls, given: Any) -> Any:
+        if not isinstance(given, dict):
+            return given
+        if len(given) > MOST_ENTRIES:
+            raise ValueError(
+                f"has more keys than the limit of {MOST_ENTRIES:,}. Check that it is a case file."
+            )
+        known = [info.alias or name for name, info in cls.model_fields.items()]
+        return {
+            key: value if key in known else UnknownKey(suggest(key, known))
+            for key, value in given.items()
+        }
+
+    def given(self, *keys: str) -> list[str]:
+        """Those of `keys` that have a value."""
+        return [key for key in keys if getattr(self, key) is not None]
+
+    def need_one_of(self, *keys: str) -> None:
+        if len(given := self.given(*keys)) != 1:
+            found = f"has both {' and '.join(given)}" if given else "is incomplete"
+            raise ValueError(f"{found}. Give exactly one of: {', '.join(keys)}.")
+
+
+def key(description: str, default: Any = ..., **options: Any) -> Any:
+    return Field(default, description=description, **options)
+
+
+def quantity(kind: units.Kind) -> BeforeValidator:
+    return BeforeValidator(lambda value: units.to_si(value, kind))
+
+
+def form(kind: units.Kind) -> Form:
+    if kind is units.RATIO:
+        return Form("ratio")
+    if kind.bare:
+        return Form(f"{kind.name}: a number ({kind.usual})")
+    return Form(f'{kind.name}, like "1 {kind.usual}"', (WithUnit(f"1 {kind.usual}"),))
+
+
+def words(*choices: str) -> Form:
+    quoted = [f'"{word}"' for word in choices]
+    return Form(f"{', '.join(quoted[:-1])} or {quoted[-1]}", (Literal[choices],))
+
+
+def within(low: float, high: float, remedy: str) -> AfterValidator:
+    def check(value: float) -> float:
+        if not low <= value <= high:
+            raise ValueError(f"{value:g} is out of range. {remedy}")
+        return value
+
+    return AfterValidator(check)
+
+
+def _positive(value: float) -> float:
+    if value < 1e-30:
+        raise ValueError("must be above zero. Give a positive value.")
+    return value
+
+
+def _not_negative(value: float) -> float:
+    if value < 0:
+        raise ValueError("must not be negative. Give zero or a positive value.")
+    return value
+
+
+POSITIVE, NOT_NEGATIVE = AfterValidator(_positive), AfterValidator(_not_negative)
+
+
+def respell_choice(word: object) -> object:
+    """ "Plane strain" and "plane-strain" are `plane_strain`."""
+    return (
+        re.sub(r"[\s_-]+", "_", unicodedata.normalize("NFKC", word).strip().lower())
+        if isinstance(word, str)
+        else word
+    )
+
+
+def one_of(*choices: str) -> BeforeValidator:
+    def check(given: object) -> object:
+        if (word := respell_choice(given)) not in choices:
+            raise ValueError(f'"{given}" is not a choice here. {suggest(str(word), choices)}')
+        return word
+
+    return BeforeValidator(check)
+
+
+def chosen_by(
+    choice: str, tables: Mapping[str, type[Table]], default: str | None = None
+) -> PlainValidator:
+    """A table whose other keys depend on the word under the key `choice`."""
+
+    def parse(given: object, info: ValidationInfo) -> Table:
+        if not isinstance(given, dict):
+            raise ValueError("must be a table. Write it like { key = value, … }.")
+        word = respell_choice(given.get(choice, default))
+        if word is None:
+            raise ValueError(f"{choice} is missing. Use one of: {', '.join(tables)}.")
+        if not isinstance(word, str) or word not in tables:
+            raise ValueError(
+                f'{choice} = "{given[choice]}" is not a choice. {suggest(str(word), tables)}'
+            )
+        return tables[word].model_validate({**given, choice: word}, context=info.context)
+
+    return PlainValidator(parse)
+
+
+def parse_date(given: object) -> datetime:
+    try:
+        if not isinstance(given, str | date):
+            raise ValueError
+        return datetime.fromisoformat(str(given).strip()).replace(tzinfo=None)
+    except ValueError:
+        raise ValueError(
+            f'"{given}" is not a date. Write it as 2026-04-01 or 2026-04-01T09:00:00.'
+        ) from None
+
+
+def _name(name: str) -> str:
+    if (
+        not name.strip()
+        or len(name) > 60
+        or any(unicodedata.category(letter) == "Cc" for letter in name)
+    ):
+        raise ValueError("is not a usable name. Use 1 to 60 printable characters.")
+    return name
+
+
+def _material(name: str, info: ValidationInfo) -> str:
+    assert info.context
+    if name not in info.context.materials:
+        raise ValueError(f'there is no material "{name}". {suggest(name, info.context.materials)}')
+    return name
+
+
+def _file(name: object, info: ValidationInfo) -> Path:
+    assert info.context
+    if not isinstance(name, str):
+        raise ValueError('must be the name of a file. Write it in quotes, like "readings.csv".')
+    return Path(info.context.folder, name.replace("\\", "/"))
+
+
+def _pair(given: object) -> object:
+    if not isinstance(given, list | tuple) or len(given) != 2:
+        raise ValueError("must be a pair of values. Write it like [0, -10].")
+    return given
+
+
+def _ascending(pair: tuple[float, float]) -> tuple[float, float]:
+    if pair[0] == pair[1]:
+        raise ValueError("has no extent. Give two different values, like [-10, 0].")
+    return min(pair), max(pair)
+
+
+PAIR, ASCENDING = BeforeValidator(_pair), AfterValidator(_ascending)
+
+Length = Annotated[
+    float, quantity(units.LENGTH), form(units.LENGTH), within(-1e8, 1e8, "Lengths are in metres.")
+]
+Size = Annotated[Length, POSITIVE]
+Point = Annotated[tuple[Length, Length], PAIR, Form("[x, y]")]
+Span = Annotated[tuple[Length, Length], PAIR, ASCENDING, Form("[from, to]")]
+Temperature = Annotated[
+    float,
+    quantity(units.TEMPERATURE),
+    form(units.TEMPERATURE),
+    within(-273.15, 1500, "Give a temperature in °C, above absolute zero."),
+]
+Angle = Annotated[
+    float, quantity(units.ANGLE), form(units.ANGLE), within(0, 70, "Give 0 to 70 degrees.")
+]
+Ratio = Annotated[float, quantity(units.RATIO), form(units.RATIO)]
+Fraction = Annotated[Ratio, within(0, 1, 'Give 0 to 1, or a percentage like "5 %".')]
+Time = Annotated[float, quantity(units.TIME), form(units.TIME), NOT_NEGATIVE]
+Duration = Annotated[Time, POSITIVE]
+SignedStress = Annotated[float, quantity(units.STRESS), form(units.STRESS)]
+Stress = Annotated[SignedStress, NOT_NEGATIVE]
+Force = Annotated[float, quantity(units.FORCE), form(units.FORCE)]
+Speed = Annotated[float, quantity(units.SPEED), form(units.SPEED), POSITIVE]
+Film = Annotated[float, quantity(units.FILM), form(units.FILM), POSITIVE]
+Flag = Annotated[bool, Field(strict=True), Form("true or false")]
+Text = Annotated[str, Form("text")]
+Name = Annotated[str, AfterValidator(_name), Form("name")]
+MaterialName = Annotated[str, AfterValidator(_material), Form("name of a material")]
+File = Annotated[Path, BeforeValidator(_file), Form("file, from the case file's folder")]
+Date = Annotated[datetime, BeforeValidator(parse_date), Form("date, like 2026-04-01", (Any,))]

@@ -1,0 +1,1 @@
+"""Ladanyi's creep law from creep tests."""

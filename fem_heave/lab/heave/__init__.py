@@ -1,0 +1,1 @@
+"""Heave laws from frost heave tests."""

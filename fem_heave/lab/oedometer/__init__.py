@@ -1,0 +1,1 @@
+"""Compressibility from oedometer tests."""

@@ -1,0 +1,1 @@
+"""Strength and shear stiffness from compression, shear and cyclic tests."""

@@ -1,0 +1,1 @@
+"""Meshes that Gmsh generates from the shapes of a case."""

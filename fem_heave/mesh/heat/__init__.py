@@ -1,0 +1,1 @@
+"""The finer mesh on which the heat is solved."""

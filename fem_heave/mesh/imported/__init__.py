@@ -1,0 +1,1 @@
+"""Meshes that the user brings in a `.msh` file."""

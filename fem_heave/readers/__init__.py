@@ -1,0 +1,1 @@
+"""Users' files as they come: text, tables and drawings."""

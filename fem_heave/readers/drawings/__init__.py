@@ -1,0 +1,1 @@
+"""The shapes on the layers of a DXF drawing."""

@@ -1,0 +1,1 @@
+"""Delimited text, aligned text and workbooks, each as a grid of cells."""

@@ -1,0 +1,1 @@
+"""The chapters of the report that give the results in detail."""

@@ -1,0 +1,1 @@
+"""The hand methods, applied to a run as a cross-check."""

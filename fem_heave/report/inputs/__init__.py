@@ -1,0 +1,1 @@
+"""The conditions of the analysis, as the report and `check` state them."""

@@ -1,0 +1,1 @@
+"""Drawings of the model and maps of its fields."""
