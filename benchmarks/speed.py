@@ -200,12 +200,11 @@ def length(options):
 
 def first_steps(size):
     """Prints the unknowns, and the seconds that a step takes once the matrix has been analysed."""
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # as the command does
     from fem_heave import load_case
     from fem_heave.analysis.meshing import build_mesh
     from fem_heave.analysis.simulation import Simulation
-    from fem_heave.cli.interpreter import tune
 
-    tune()  # as the command does
     case = load_case(TUNNEL, {"mesh.size": size})
     simulation = Simulation(case, build_mesh(case))
     state, _ = simulation.advance(simulation.initial_state())

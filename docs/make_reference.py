@@ -17,6 +17,7 @@ from fem_heave.case.site.allowable import Allowable, EdgeAllowable, StrutAllowab
 from fem_heave.case.site.boundaries import NFactors
 from fem_heave.case.site.ground import EffectiveStress
 from fem_heave.case.site.structures import Contact, Interface
+from fem_heave.case.site.survey import Survey
 from fem_heave.case.values.data_file import DataFile
 from fem_heave.case.values.fields import Form, Table
 from fem_heave.case.values.schedule import ScheduleFile
@@ -179,6 +180,7 @@ def reference():
         "See [data files](data-files.md)."
     )
     parts.append(_section("## Naming a data file", ScheduleFile, note=note))
+    parts.append(_section("### `deviation`", Survey, DataFile.model_fields))
     return "\n".join([*parts, _section("## Naming a layer of a drawing", DrawingLayer)])
 
 

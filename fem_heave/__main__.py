@@ -1,4 +1,4 @@
-from fem_heave.cli import command
+from fem_heave.cli import main
 
 if __name__ == "__main__":
-    command()
+    main()

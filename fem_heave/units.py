@@ -12,38 +12,78 @@ DAY = 86400.0
 ABSOLUTE_ZERO = -273.15  # °C
 
 _NUMBER = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(.*?)\s*", re.DOTALL)
-_SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻", "0123456789-")
 # Names, small whole powers and brackets only: pint evaluates arithmetic, and 9**9**9 would never return.
 _UNIT = re.compile(r"1?(?:(?:[^\W\d]|[°%)])(?:\^-?\d(?![\d^]))?|[ */(_])*")
-_SPELLINGS = {"℃": "°C", "C": "°C", "oC": "°C", "F": "°F", "°": "degree", "-": ""}
-# Units that pint lacks. A ton on a square foot is the short ton of US practice.
-_DEFINITIONS = (
-    "psf = force_pound / foot ** 2",
-    "ksf = 1000 * psf",
-    "tsf = 2000 * psf",
-    "pcf = force_pound / foot ** 3",
-    "ksc = force_kilogram / centimeter ** 2",
+# In pint's own syntax: the units that it lacks, and names that mean something else to it, such as
+# the coulomb (C), the tesla (T), the surveyor's gon (grad) and the count of a yarn (Nm).
+_DEFINITIONS = """
+psf = force_pound / foot ** 2 = PSF = Psf
+ksf = 1000 * psf = KSF = Ksf
+tsf = 2000 * psf = TSF = Tsf
+pcf = force_pound / foot ** 3 = PCF = Pcf
+ksc = force_kilogram / centimeter ** 2 = KSC = Ksc
+KN = kilonewton
+KPa = kilopascal
+KG = kilogram = Kg
+CM = centimeter = Cm
+Nm = newton * meter
+KNm = kilonewton * meter
+tfm = force_metric_ton * meter
+kgfm = force_kilogram * meter
+mK = meter * kelvin
+kgK = kilogram * kelvin
+@alias force_kilogram = kp = KGF = Kgf
+@alias pound_force_per_square_inch = PSI = Psi
+@alias kip_per_square_inch = KSI = Ksi
+@alias metric_ton = T = mt = MT
+@alias survey_foot = usft = ftUS = USft = USFT
+@alias degree = grad = Grad
+@alias degree_Celsius = C = oC
+@alias degree_Fahrenheit = F
+@alias day = 日
+@alias hour = 時間 = 時
+@alias minute = 分
+@alias second = 秒
+"""
+# pint reads any name as a prefix and a unit if it can, which makes a micro-foot of a slip of the pen.
+_PREFIXES = {"nano", "micro", "milli", "centi", "deci", "deca", "hecto", "kilo", "mega", "giga"}
+_TAKE_A_PREFIX = {
+    *("meter", "gram", "second", "liter", "radian", "newton", "Nm", "pascal", "bar"),
+    *("watt", "watt_hour", "joule", "calorie", "british_thermal_unit"),
+    *("force_gram", "force_pound", "pound_force_per_square_inch", "meter_Hg", "siemens"),
+}
+# How people type powers, products and degrees, each as a pattern and pint's way of writing it.
+_TYPOGRAPHY = (
+    (r"\*\*", "^"),
+    (r"[\s·⋅・•]+|(?<=[^\W\d])[.-](?=[^\W\d])", " "),
+    (r"(?i)(?:deg\.? ?|° ?)C\b", " °C"),
+    (r"(?i)(?:deg\.? ?|° ?)F\b", " °F"),
+    (r"(?<=m)(\^?\d)K\b", r"\1 K"),
+    (r"(?<=[A-Za-z)])(-?\d)(?![\dA-Za-z])", r"^\1"),
+    (r"(?i)\b(metric|short|long) tons?\b", lambda ton: f"{ton[1].lower()}_ton"),
+    (r"(?i)\b(?:US )?survey (?:foot|feet|ft)\b", "usft"),
+    # "W/m K" means W/(m K) to every engineer.
+    (r"^([^/()]*)/ ?([^/()*]+ [^/()*]+)$", r"\1/(\2)"),
+    (r"^ ?/", "1/"),
+    (r"^-$", ""),
 )
 # Engineers write a mass for its weight, as in "kg/cm2" and "t/m3".
 _WEIGHTS = {
+    **dict.fromkeys(
+        ("Mg", "t", "T", "mt", "MT", "tonne", "tonnes", "metric_ton"), "force_metric_ton"
+    ),
+    **dict.fromkeys(("kg", "Kg", "KG"), "force_kilogram"),
+    **dict.fromkeys(("lb", "lbs"), "force_pound"),
     "g": "force_gram",
-    "kg": "force_kilogram",
-    "Mg": "force_metric_ton",
-    "t": "force_metric_ton",
-    "tonne": "force_metric_ton",
-    "tonnes": "force_metric_ton",
     "short_ton": "force_short_ton",
     "long_ton": "force_long_ton",
-    "lb": "force_pound",
-    "lbs": "force_pound",
 }
-# Laboratory software prints these in capitals, and no other unit has the same letters.
-_ANY_CASE = re.compile(r"\b(?:kgf?|cm|[pkt]sf|[pk]si|pcf|ksc)\b", re.IGNORECASE)
 _ONE_IN = re.compile(r"1 ?(?:/|:|in) ?([1-9]\d{0,8})")
 _TON = re.compile(r"\btons?(f|_force)?\b", re.IGNORECASE)
 
 # The sizes of the units that the examples use, which spares most runs the half second that pint takes to start.
 USUAL_SIZES = {
+    ("m", "mm"): 1e-3,
     ("s", "d"): DAY,
     ("s", "h"): 3600.0,
     ("Pa", "kPa"): 1e3,
@@ -107,42 +147,29 @@ SEGREGATION_POTENTIAL = Kind("segregation potential", "m^2/(s K)", "m^2/(s K)")
 def _registry() -> Any:
     import pint
 
-    registry: Any = pint.UnitRegistry()
-    for definition in _DEFINITIONS:
-        registry.define(definition)
+    registry: Any = pint.UnitRegistry(on_redefinition="ignore")
+    registry.load_definitions(_DEFINITIONS.splitlines())
     return registry
 
 
-def _respell(unit: str) -> str:
-    """The usual ways to type a unit, in the one way that pint reads."""
-    unit = re.sub(
-        "[⁻⁰¹²³⁴⁵⁶⁷⁸⁹]+",
-        lambda power: "^" + power[0].translate(_SUPERSCRIPTS),
-        unit.replace("º", "°"),
-    )
-    unit = unicodedata.normalize("NFKC", unit).replace("−", "-").replace("**", "^").strip()
-    unit = re.sub(r"\s+", " ", re.sub(r"[·⋅・•]|(?<=[^\W\d])\.(?=[^\W\d])", " ", unit))
-    unit = re.sub(
-        r"(?i)(?:deg\.? ?|° ?)([CF])\b", lambda scale: " °" + scale[1].upper(), unit
-    ).strip()
-    unit = re.sub(r"(?<=[A-Za-z])(-?\d)(?![\dA-Za-z])", r"^\1", unit)
-    # "W/mK" and "W/m K" mean W/(m K) to every engineer, never watts per millikelvin.
-    unit = re.sub(
-        r"\b(m(?:\^?\d)?|kg)K\b", lambda both: re.sub(r"m(\d)", r"m^\1", both[1]) + " K", unit
-    )
-    unit = re.sub(r"^([^/()]*)/ ?([^/()*]+ [^/()*]+)$", r"\1/(\2)", unit)
-    unit = re.sub(r"(?<= )C\b", "°C", unit)
-    unit = _ANY_CASE.sub(lambda name: name[0].lower(), unit)
-    # To pint, "Nm" is the count of a yarn.
-    unit = re.sub(r"\b([kKM]?N|tf|kgf)-?m\b", r"\1 m", unit)
-    unit = re.sub(r"\bK(?=N\b|Pa\b)", "k", unit)
-    unit = re.sub(r"(?i)\b(metric|short|long) tons?\b", lambda ton: f"{ton[1].lower()}_ton", unit)
-    # To pint, "T" is the tesla and "mt" a thousandth of a tonne.
-    unit = re.sub(r"^(?:T|mt|MT|metric_ton)(?= ?/)", "t", unit)
-    # To pint, "grad" is the surveyor's gon and "kp" nothing. In German they are ° and kgf.
-    unit = re.sub(r"\bkp(?=/)", "kgf", re.sub(r"^[Gg]rad$", "degree", unit))
-    unit = re.sub("時間?", "h", unit).replace("日", "d").replace("分", "min").replace("秒", "s")
-    return "1" + unit if unit.startswith("/") else _SPELLINGS.get(unit, unit)
+def _in_pint_syntax(unit: str) -> str:
+    unit = unicodedata.normalize("NFKC", unit.replace("º", "°")).replace("−", "-").strip()
+    for pattern, replacement in _TYPOGRAPHY:
+        unit = re.sub(pattern, replacement, unit)
+    return unit.strip()
+
+
+def _parsed(spelt: str) -> Any:
+    """Raises one of many types for an unknown unit."""
+    parsed = _registry().parse_units(spelt)
+    for name in re.findall(r"[^\W\d]\w*", spelt):
+        readings = _registry().parse_unit_name(name)
+        if all(
+            prefix and not (prefix in _PREFIXES and base in _TAKE_A_PREFIX)
+            for prefix, base, _ in readings
+        ):
+            raise ValueError(name)
+    return parsed
 
 
 def _with_tons_named(spelt: str) -> str:
@@ -164,7 +191,7 @@ def conversion(unit: str, kind: Kind) -> tuple[float, float]:
     """Scale and offset that take a number in `unit` to the unit of `kind`."""
     if unit == kind.unit or (kind.unit, unit) in USUAL_SIZES:
         return USUAL_SIZES.get((kind.unit, unit), 1.0), 0.0
-    spelt = _with_tons_named(_respell(unit[:200]))
+    spelt = _with_tons_named(_in_pint_syntax(unit[:200]))
     if slip := re.search(r"\b(mPa|Mm)\b", spelt):
         meant = "MPa" if slip[0] == "mPa" else "mm"
         raise UnitError(
@@ -174,7 +201,7 @@ def conversion(unit: str, kind: Kind) -> tuple[float, float]:
     try:
         if len(unit) > 200 or len(spelt) > 60 or not _UNIT.fullmatch(spelt):
             raise ValueError(spelt)
-        readings = [_registry().parse_units(each) for each in (spelt, as_weight)]
+        readings = [_parsed(each) for each in (spelt, as_weight)]
     except Exception:  # pint's parser raises many unrelated types
         raise UnitError(f'"{unit}" is not a known unit. Write it like "{kind.usual}".') from None
     for parsed in readings:

@@ -6,10 +6,17 @@ import shutil
 import stat
 import subprocess
 import sys
+import tomllib
 from contextlib import contextmanager
 from pathlib import Path
 
+import ezdxf
+import openpyxl
 import pytest
+import tomli_w
+from small_cases import RING
+
+from fem_heave.verification.silt import column
 
 pytestmark = [
     pytest.mark.slow,
@@ -41,11 +48,11 @@ def call(*words, cwd, **variables):
     return done.stdout
 
 
-def install(requirement, environment):
+def install(requirement, environment, *pins):
     """The programs of a new environment that holds only `requirement` and what it needs."""
     call(sys.executable, "-m", "venv", "--without-pip", environment, cwd=environment.parent)
     pip = [sys.executable, "-m", "pip", "--python", environment / "bin" / "python"]
-    call(*pip, "install", "--quiet", "--no-compile", requirement, cwd=environment.parent)
+    call(*pip, "install", "--quiet", "--no-compile", requirement, *pins, cwd=environment.parent)
     return environment / "bin"
 
 
@@ -101,6 +108,36 @@ def test_from_a_git_url(outside):
     """This installs the last commit, and so finds a file that was never added."""
     programs = install(f"git+{CHECKOUT.as_uri()}", outside / "environment")
     run_example([programs / "fem-heave"], outside / "work", "results")
+
+
+@pytest.mark.skipif(sys.version_info >= (3, 13), reason="the oldest versions have no wheels for it")
+def test_on_the_lowest_versions_that_are_declared(outside):
+    """The run reads a drawing, a workbook and a Shift-JIS case, so that every library is used."""
+    project = tomllib.loads((CHECKOUT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
+    pins = [
+        each.split(",")[0].replace(">=", "==") for each in project["dependencies"] if ">=" in each
+    ]
+    program = install(CHECKOUT, outside / "environment", *pins) / "fem-heave"
+    run_example([program], outside / "work", "results")
+
+    drawing, book = ezdxf.new(units=4), openpyxl.Workbook()
+    for x in (1000, 1800):
+        drawing.modelspace().add_circle((x, -4000), 50, {"layer": "凍結管"})
+    drawing.saveas(outside / "site.dxf")
+    for row in (("day", "T (°F)"), (0, -13), (2, -22)):
+        book.active.append(row)
+    book.save(outside / "brine.xlsx")
+    group = {"name": "row", "diameter": "4 in", "at": {"file": "site.dxf", "layer": "凍結管"}}
+    group["temperature"] = {"file": "brine.xlsx", "column": "T"}
+    tables = column(RING | {"analysis.duration": "2 d", "mesh.size": 0.4}).tables | {
+        "pipes": [group]
+    }
+    (outside / "site.toml").write_text(tomli_w.dumps(tables), encoding="cp932")
+    summary = json.loads(call(program, "run", "site.toml", "--json", cwd=outside))
+    assert summary["final"]["frozen_area_m2"] > 0.05
+    assert (outside / "site-results/report.html").is_file()
+    assert json.loads(call(program, "schema", cwd=outside))["properties"]
+    assert "takashi" in call(program, "fit", "heave", CHECKOUT / "cases/lab/heave.csv", cwd=outside)
 
 
 def test_from_a_wheel_read_only_in_japanese_folders_under_an_ascii_locale(outside):

@@ -27,6 +27,7 @@ def run_case(
     try:
         with Folder(path) as folder:
             _check_folder(folder, case, resume, overwrite)
+            folder.check_replaceable(folder.written)
             is_resumed = resume and (path / CHECKPOINT).exists()
             mesh = None if is_resumed else build_mesh(case, while_waiting=_load_the_rest)
             from fem_heave.analysis.stored_run import StoredRun

@@ -14,7 +14,7 @@ from fem_heave.fem.solver import thread_count
 from fem_heave.mesh.model import Mesh
 from fem_heave.results.assess.summarise import library_versions, summarise
 from fem_heave.results.measure.recorder import Recorder
-from fem_heave.results.store.folder import Folder
+from fem_heave.results.store.folder import FileInUse, Folder
 from fem_heave.results.store.names import CHECKPOINT, SUMMARY
 from fem_heave.results.store.stored_case import store_case
 from fem_heave.results.store.writer import Writer
@@ -60,6 +60,8 @@ class StoredRun:
         simulation, path = self._simulation, self._folder.path
         # Only the ground's factorisations leave the interpreter free for long enough.
         solve_ahead = self._case.mechanical and thread_count() > 1
+        # Once more, since meshing takes a while and nothing has been changed yet.
+        self._folder.check_replaceable(self._folder.written)
         try:
             self._begin()
             for step in march(simulation, self._recorder, self._state, solve_ahead):
@@ -73,6 +75,9 @@ class StoredRun:
                 self._publish(self._summary_so_far(), "failed", str(failure))
             kept = f"The results up to day {self._published_day:g} are in {path}."
             raise SolverError(f"{self._case.path}: {failure} {kept}") from None
+        except FileInUse as error:
+            kept = f"Results up to day {self._published_day:g} are kept: continue with --resume."
+            raise SolverError(f"{error} {kept}") from None
         except (OSError, MemoryError) as error:
             cause = getattr(error, "strerror", None) or "out of memory"
             raise SolverError(

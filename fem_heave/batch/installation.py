@@ -11,8 +11,8 @@ _PACKAGE = Path(__file__).parent.parent
 # Those that solve, mesh, or turn the text of an input into numbers.
 _NUMERICAL_LIBRARIES = (
     *("numpy", "scipy", "numba", "rslab"),
-    *("gmsh", "meshio"),
-    *("pint", "pydantic", "openpyxl", "ezdxf"),
+    *("gmsh", "meshio", "shapely"),
+    *("pint", "pydantic", "openpyxl", "ezdxf", "chardet"),
 )
 
 

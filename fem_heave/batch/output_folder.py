@@ -1,6 +1,6 @@
 """Takes a folder for a study or a calibration, which may hold another kind of work."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from contextlib import suppress
 from pathlib import Path
 
@@ -16,7 +16,7 @@ class OutputFolder:
         self,
         folder: Folder,
         kind: Kind,
-        outputs: Iterable[str],
+        outputs: Collection[str],
         inputs: Iterable[Path],
         overwrite: bool,
     ) -> None:
@@ -24,20 +24,23 @@ class OutputFolder:
         folder.reserve_for(kind, overwrite)
         self._folder = folder
         self._foreign = folder.foreign_to(kind)
+        self._replaced = self._foreign.union(outputs)
         self.cache = RunCache(folder)
 
         for name in outputs:
             folder.check_free(name)
         needed = {path.resolve() for path in inputs}
-        for name in sorted(self._foreign.union(outputs)):
+        for name in sorted(self._replaced):
             if (folder.path / name).resolve() in needed:
                 raise InputError(
                     f"{folder.path / name}: is an input, and would be replaced. "
                     "Choose another folder with -o."
                 )
+        folder.check_replaceable(self._replaced)
 
     def remove_other_work(self) -> None:
         """Call it once the inputs have been accepted, and before the outputs are written."""
+        self._folder.check_replaceable(self._replaced)
         doomed = self._foreign - self.cache.files_in_use
         self._folder.remove(*doomed)
         for subfolder in {Path(name).parent for name in doomed} - {Path()}:

@@ -22,6 +22,9 @@ KILLED = (
     "Its process was killed each time it ran, most likely for want of memory. Use fewer --jobs."
 )
 _THREAD_COUNTS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "RAYON_NUM_THREADS")
+# Windows cannot wait for more than 63 objects at once, and Python takes up to two for itself.
+_MOST_AWAITED = 60
+_POLL_INTERVAL = 0.05  # s, which is nothing beside a run
 
 
 def core_count() -> int:
@@ -45,7 +48,7 @@ class Processes:
                 self._hand_out(job, busy)
             if not busy:
                 return
-            for pipe in cast(list[Connection], wait(list(busy))):
+            for pipe in _answering(list(busy)):
                 key, task = busy.pop(pipe)
                 if result := self._receive(pipe):
                     yield key, result
@@ -89,6 +92,13 @@ class Processes:
         process.kill()
         process.join()
         pipe.close()
+
+
+def _answering(pipes: list[Connection]) -> list[Connection]:
+    """Those that have something to read. With very many, it may give none and be asked again."""
+    groups = [pipes[start : start + _MOST_AWAITED] for start in range(0, len(pipes), _MOST_AWAITED)]
+    timeout = _POLL_INTERVAL if len(groups) > 1 else None
+    return [cast(Connection, pipe) for group in groups for pipe in wait(group, timeout)]
 
 
 def _serve(pipe: Connection) -> None:

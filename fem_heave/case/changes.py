@@ -74,7 +74,7 @@ def _with_limits(sections: list[Section]) -> list[Section]:
 
 _NEVER_SOLVED = (
     # Where and how the case was written, and the readings that it is compared with.
-    Exemption(Case, ("title", "monitoring", "_path", "_text", "_tables", "_first_rules")),
+    Exemption(Case, ("title", "monitoring", "_path", "_text", "_tables", "_resolved")),
     Exemption(Soil, ("source",)),
     Exemption(Solid, ("source",)),
     # These count through what they give: the times of a schedule, and the drilled positions.

@@ -2,7 +2,6 @@
 
 import copy
 import os
-import re
 import tomllib
 from collections.abc import Mapping
 from contextlib import suppress
@@ -17,8 +16,10 @@ from fem_heave.case.limits import CASE_FILE_BYTES
 from fem_heave.case.overrides import set_key
 from fem_heave.case.schema import FORMAT, Case
 from fem_heave.case.values.fields import Context, parse_date
+from fem_heave.case.values.resolved import ResolvedInputs
 from fem_heave.errors import InputError
-from fem_heave.readers.text import decode, doubt, read_bytes
+from fem_heave.readers.text import decode, read_bytes
+from fem_heave.units import LENGTH, to_si
 
 
 def load_case(path: str | os.PathLike[str], overrides: Mapping[str, Any] | None = None) -> Case:
@@ -27,17 +28,10 @@ def load_case(path: str | os.PathLike[str], overrides: Mapping[str, Any] | None 
     `overrides` replaces values, as in `{"mesh.size": 0.1, "materials.clay.unfrozen.modulus": "20 MPa"}`.
     Raises `InputError` with every mistake found.
     """
-    return read_case(Path(path), overrides)
-
-
-def read_case(
-    file: Path,
-    overrides: Mapping[str, Any] | None = None,
-    first_rules: bool = False,
-) -> Case:
-    text, encoding = decode(file, read_bytes(file, CASE_FILE_BYTES))
-    case = build_case(parse_toml(text, file), file, overrides, first_rules)
-    if note := doubt(text, encoding):
+    file = Path(path)
+    text, note = decode(file, read_bytes(file, CASE_FILE_BYTES))
+    case = build_case(parse_toml(text, file), file, overrides)
+    if note:
         case.notes.append(f"{file.name}: {note}")
     if not overrides:
         case._text = text
@@ -61,12 +55,12 @@ def build_case(
     tables: dict[str, Any],
     path: Path,
     overrides: Mapping[str, Any] | None = None,
-    first_rules: bool = False,
+    resolved: ResolvedInputs | None = None,
 ) -> Case:
     """The case that `tables` describe.
 
-    `path` names it in messages, and data files are found from its folder. `first_rules` gives the
-    numbers that the first release read, right or wrong: it is for showing a run, never for solving.
+    `path` names it in messages, and data files are found from its folder. The files whose values
+    are in `resolved` are not read.
     """
     try:
         tables = copy.deepcopy(tables)
@@ -83,10 +77,15 @@ def build_case(
         raise InputError(
             f"{path}: format: {version} is newer than this program reads ({FORMAT}). Update fem-heave."
         )
-    context = _context(tables, path)
-    context.first_rules = first_rules
-    if first_rules and "materials" in tables:
-        tables["materials"] = _in_first_units(tables["materials"])
+    case = validate(tables, path, resolved or ResolvedInputs())
+    if mistakes := list(inconsistencies(case)):
+        raise case.refusal(*mistakes)
+    return case
+
+
+def validate(tables: dict[str, Any], path: Path, resolved: ResolvedInputs) -> Case:
+    """The case with each of its tables checked, but not how the tables bear on each other."""
+    context = _context(tables, path, resolved)
     try:
         case = Case.model_validate(tables, context=context)
     except ValidationError as error:
@@ -94,27 +93,18 @@ def build_case(
             "\n".join(f"{path}: {mistake}" for mistake in describe(error, tables))
         ) from None
     case._path, case._tables = path, tables
-    case._log, case._first_rules = context.log, first_rules
-    if mistakes := list(inconsistencies(case)):
-        raise case.refusal(*mistakes)
+    case._log, case._resolved = context.log, resolved
     return case
 
 
-def _in_first_units(given: Any) -> Any:
-    """The first release took a ton for a short one, "mt" for a kilogram and "grad" for the gon."""
-    if isinstance(given, dict):
-        return {key: _in_first_units(value) for key, value in given.items()}
-    if not isinstance(given, str):
-        return given
-    short = re.sub(r"(?<![a-z_])ton(?=s?\b|_force)", "short_ton", given)
-    millitonnes = re.sub(r"(?<![a-z])mt(?= ?/)", "kg", short)
-    return re.sub(r"(?<![a-z])grad\b", "gon", millitonnes)
-
-
-def _context(tables: dict[str, Any], path: Path) -> Context:
+def _context(tables: dict[str, Any], path: Path, resolved: ResolvedInputs) -> Context:
     materials = tables.get("materials")
-    context = Context(path.parent, list(materials) if isinstance(materials, dict) else [], None)
-    # A bad date is reported with the other mistakes.
+    names = list(materials) if isinstance(materials, dict) else []
+    context = Context(path.parent, names, start=None, resolved=resolved)
+    # A bad date or span is reported with the other mistakes.
     with suppress(KeyError, TypeError, ValueError):
         context.start = parse_date(tables["analysis"]["start"])
+    with suppress(KeyError, TypeError, ValueError):
+        left, right = (to_si(end, LENGTH) for end in tables["domain"]["x"])
+        context.domain_width = abs(right - left)
     return context

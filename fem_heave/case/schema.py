@@ -36,6 +36,7 @@ from fem_heave.case.values.fields import (
     within,
     words,
 )
+from fem_heave.case.values.resolved import ResolvedInputs
 from fem_heave.case.values.schedule import Schedule
 from fem_heave.errors import InputError
 from fem_heave.soil.constants import WATER_WEIGHT
@@ -176,7 +177,7 @@ class Case(Table):
     _text: str | None = PrivateAttr(None)
     _tables: dict[str, Any] = PrivateAttr()
     _log: DataLog = PrivateAttr()
-    _first_rules: bool = PrivateAttr(False)
+    _resolved: ResolvedInputs = PrivateAttr()
 
     @property
     def path(self) -> Path:
@@ -202,9 +203,8 @@ class Case(Table):
         return self._log
 
     @property
-    def first_rules(self) -> bool:
-        """Whether it was read as the first release read it, to show a run of that release."""
-        return self._first_rules
+    def resolved(self) -> ResolvedInputs:
+        return self._resolved
 
     @property
     def axisymmetric(self) -> bool:

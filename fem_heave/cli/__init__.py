@@ -4,7 +4,6 @@ Command modules import what is heavy inside their functions, so that `--help` st
 """
 
 import errno
-import gc
 import io
 import os
 import sys
@@ -13,23 +12,20 @@ from contextlib import suppress
 import typer
 
 from fem_heave.cli.app import app
-from fem_heave.cli.interpreter import tune, with_room_for_frames, without_teardown
 from fem_heave.errors import FemHeaveError, SolverError
-
-
-def command() -> None:
-    """`main`, as the whole of a process."""
-    without_teardown(main)
 
 
 def main() -> None:
     """Run the command. Exit status: 0, 2 for bad input, 3 when the solver fails, 130 when interrupted."""
-    tune()
+    # The dense products are small, and BLAS threads that spin on them slow the sparse solver.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
+            # Windows would write to a file or a pipe in the local code page, which lacks σ and Δ.
+            encoding = stream.encoding if stream.isatty() else "utf-8"
+            stream.reconfigure(encoding=encoding, errors="backslashreplace")
     try:
-        with_room_for_frames(lambda: app(prog_name="fem-heave"))
+        app(prog_name="fem-heave")
     except FemHeaveError as error:
         typer.echo(str(error), err=True)
         sys.exit(3 if isinstance(error, SolverError) else 2)
@@ -39,8 +35,6 @@ def main() -> None:
         _stop_for_full_disk(error)
     except KeyboardInterrupt:
         sys.exit(130)
-    finally:
-        gc.freeze()  # spares a last search for garbage
 
 
 def _stop_for_full_disk(error: OSError) -> None:

@@ -33,7 +33,7 @@ def check(
     loaded = load_with_overrides(case, overrides)
     from fem_heave import drawing
     from fem_heave.analysis import in_memory
-    from fem_heave.cli.site import site_rows
+    from fem_heave.cli.site import pipes_and_surface, site_rows
     from fem_heave.report.inputs.derived import derived_json
     from fem_heave.report.pictures.model import model_figure, model_of_mesh
     from fem_heave.results.summary import plain
@@ -55,6 +55,7 @@ def check(
             "size_m": checked.mesh.size,
             "frozen_extent": extent,
             "site": site_rows(loaded),
+            **pipes_and_surface(loaded, checked.mesh),
             "derived": derived_json(loaded),
             "warnings": warnings,
             "picture": str(picture),

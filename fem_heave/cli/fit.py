@@ -2,13 +2,13 @@
 
 import inspect
 from collections.abc import Callable
-from importlib import import_module
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 from typer import Option
 
+import fem_heave
 from fem_heave.cli.common import JsonOption
 from fem_heave.cli.figures import print_figures
 from fem_heave.errors import InputError
@@ -52,8 +52,7 @@ def _run(
     if plot and no_plot:
         raise InputError("--plot: has no effect with --no-plot. Give one of them.")
     picture = None if no_plot else plot or Path(f"{file.stem}-fit.png")
-    # Imported late, so that the command line starts without NumPy.
-    fit = getattr(import_module(f"fem_heave.lab.{name}"), f"fit_{name}")
+    fit = getattr(fem_heave, f"fit_{name}")
     figures = fit(
         file,
         plot=picture,
@@ -194,7 +193,8 @@ def triaxial_strength(
 ) -> None:
     """c and φ from Mohr circles.
 
-    Columns: cell, deviator; optionally pore_pressure, overburden, diameter, height, grain_size.
+    Columns: cell, deviator; optionally pore_pressure or excess_pore_pressure, back_pressure,
+    overburden, diameter, height, grain_size. For whole curves, also specimen and strain.
     """
 
 

@@ -11,8 +11,6 @@ from fem_heave.errors import InputError, suggest
 _PACKAGE = Path(__file__).parent.parent
 # Inside the package when installed from a wheel, and beside it in a checkout.
 EXAMPLES = _PACKAGE / "_cases" if (_PACKAGE / "_cases").is_dir() else _PACKAGE.parent / "cases"
-# Names that still work, each with the example that now covers it.
-_COVERED_BY = {"cross-passage-relief": "cross-passage-along"}
 
 
 def new(
@@ -29,14 +27,12 @@ def new(
         typer.echo("\nCopy one with: fem-heave new tunnel")
         return
     name = example.removesuffix(".toml")
-    if (source := (cases | folders).get(_COVERED_BY.get(name, name))) is None:
+    if (source := (cases | folders).get(name)) is None:
         raise InputError(
             f'new: there is no example "{example}". {suggest(example, cases | folders)}'
         )
     files = sorted(source.iterdir()) if source.is_dir() else _with_named_files(source)
     targets = {file: Path(file.relative_to(EXAMPLES)) for file in files}
-    if name in _COVERED_BY:
-        targets[source] = Path(f"{name}.toml")
     if taken := [new for file, new in targets.items() if new.exists() and not _same(file, new)]:
         raise InputError(
             f"{taken[0]}: already exists, and would be overwritten. Rename it, or use another folder."

@@ -1,6 +1,5 @@
 """`run`: the main job."""
 
-import gc
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -53,7 +52,6 @@ def run(
     from fem_heave.results import open_results
     from fem_heave.results.store.reader import summary_of
 
-    gc.freeze()  # what the imports made is no garbage, and slow to search
     folder = output or Path(f"{case.stem}-results")
     with progress_bar("Solving", shown=not quiet) as progress:
         results = api.run(

@@ -1,8 +1,12 @@
 """What `check` says of the site, so that a key that was misread shows before the run."""
 
 from collections.abc import Iterator
+from typing import Any
 
 from fem_heave.case import Case
+from fem_heave.mesh.drawn_works import drawn_pipes
+from fem_heave.mesh.model import Mesh
+from fem_heave.mesh.outline import ground_surface
 from fem_heave.report.inputs import site
 from fem_heave.report.words import Words
 
@@ -10,6 +14,20 @@ from fem_heave.report.words import Words
 def site_rows(case: Case) -> list[tuple[str, str]]:
     """A level site with no works has none."""
     return [(label, text.replace("\u00a0", " ")) for label, text in _rows(case, Words())]
+
+
+def pipes_and_surface(case: Case, mesh: Mesh) -> dict[str, Any]:
+    """For JSON: the pipes as drilled, and the range of the ground's level."""
+    pipes = {}
+    for number, group in enumerate(case.pipes):
+        centres = drawn_pipes(case, mesh, number) if case.mesh.file else group.centres
+        is_smeared = group.wall or group.name in mesh.pipe_curves
+        pipes[group.name] = {
+            "count": None if is_smeared else len(centres),
+            "at": [] if is_smeared else centres.tolist(),
+        }
+    levels = ground_surface(case, mesh).across(tuple(mesh.bounds[:, 0]))[:, 1]
+    return {"pipes": pipes, "surface": {"lowest": levels.min(), "highest": levels.max()}}
 
 
 def _rows(case: Case, say: Words) -> Iterator[site.Row]:

@@ -1,18 +1,20 @@
 """A laboratory sheet as the columns that a fit asks for: found by their usual names, in SI, and checked."""
 
+import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TypedDict
 
 import numpy as np
 
-from fem_heave.arrays import Array, Mask
+from fem_heave.arrays import Array, Index, Mask
 from fem_heave.errors import InputError, suggest
-from fem_heave.estimates.options import POSITIVE, Range
+from fem_heave.estimates.options import NOT_NEGATIVE, POSITIVE, Range
 from fem_heave.lab.outcome import Remarks
 from fem_heave.readers.tables import ReadOptions, Table, read_table
-from fem_heave.units import Kind, measures
+from fem_heave.readers.tables.cells import Look
+from fem_heave.units import STRESS, Kind, UnitError, measures, to_si
 
 # Specimens are measured in mm or cm, so a bare number must not pass for metres.
 SIZE = Kind("length", "m", "mm")
@@ -41,6 +43,22 @@ class Column:
     bare_limit: float = np.inf
     required: bool = True
     idle_at_zero_of: str | None = None  # a column; where that is zero, this one may be blank
+    heads_block: bool = False  # it may stand only on the first line of each specimen's readings
+    is_net_stress: bool = False  # it must be net of any back pressure
+
+
+BACK_PRESSURE = Column(
+    ("back pressure", "BP", "ub", "背圧", "バックプレッシャー"),
+    STRESS,
+    NOT_NEGATIVE,
+    required=False,
+    heads_block=True,
+)
+_BACK_PRESSURE_NAME = re.compile(r"back[ _-]?press\w*|背圧|バックプレッシャー", re.IGNORECASE)
+_EFFECTIVE = re.compile(r"effective|consolidation|\bnet\b|['′’]|有効|圧密", re.IGNORECASE)
+# What a logger records against, and the fewest lines in a row that show it to be doing so.
+_LOGGED_AGAINST = re.compile(r"time|elapsed|strain|displacement|時間|ひずみ|変位", re.IGNORECASE)
+_FEWEST_LOGGED = 6
 
 
 @dataclass(frozen=True)
@@ -73,6 +91,10 @@ class Sheet:
     def or_blank(self, key: str) -> Array:
         return self.values.get(key, np.full(len(self), np.nan))
 
+    def only(self, rows: Index) -> "Sheet":
+        values = {key: column[rows] for key, column in self.values.items()}
+        return replace(self, values=values, lines=self.lines[rows])
+
     def remarks(self) -> Remarks:
         return Remarks(list(self.notes), list(self.warnings))
 
@@ -95,7 +117,10 @@ class Sheet:
             )
 
 
-def read_sheet(path: str | Path, wanted: Mapping[str, Column], reading: Reading) -> Sheet:
+def read_sheet(
+    path: str | Path, wanted: Mapping[str, Column], reading: Reading, line_per_test: bool = False
+) -> Sheet:
+    """With `line_per_test`, a sheet that holds the readings during a test is refused."""
     if unknown := sorted(set(reading) - set(Reading.__annotations__)):
         raise TypeError(f"unexpected keyword argument {unknown[0]!r}")
     missing = reading.get("missing", ())
@@ -111,6 +136,9 @@ def read_sheet(path: str | Path, wanted: Mapping[str, Column], reading: Reading)
     table = read_table(path, options)
     headers = _find_headers(table, wanted, reading.get("columns", {}))
     values = {key: _read_column(table, header, wanted[key]) for key, header in headers.items()}
+    _take_back_pressure(table, wanted, headers, values)
+    if line_per_test:
+        _refuse_logged_readings(table, headers, values)
     blank = {
         key: column == "" if wanted[key].kind is None else np.isnan(column)
         for key, column in values.items()
@@ -126,13 +154,17 @@ def read_sheet(path: str | Path, wanted: Mapping[str, Column], reading: Reading)
             whole.refuse(blank[key] & usable, key, "is blank. Fill it in on every line.")
     if any(blank[key][usable].all() for key in headers if wanted[key].required):
         raise whole.error("no line has all the values that are needed. Fill in the tests.")
+    if usable.sum() < len(usable) / 2:
+        raise whole.error(
+            f"{whole.lines_of(~usable)}: a value is missing on most lines. Fill them in."
+        )
     notes, warnings = _unused_columns(table, wanted, headers)
     if not usable.all():
         warnings.append(
             f"{whole.lines_of(~usable).capitalize()}: left out, since a value is missing."
         )
     for key, header in headers.items():
-        if table.unit(header) is None and np.isfinite(wanted[key].bare_limit):
+        if np.isfinite(wanted[key].bare_limit) and table.unit(header) is None:
             notes.append(f'"{header}" has no unit, and is read as a fraction, not a percentage.')
     for remark in [*table.skipped, *table.source.assumptions]:
         # A title is harmless. Anything else that the reader dropped may have been a test.
@@ -173,10 +205,14 @@ def _find_headers(
     for key, column in wanted.items():
         if key in chosen:
             continue
-        matches = {table.find(alias) for alias in (key, *column.headers)}
+        aliases = [key, *column.headers]
+        aliases += [f"effective {alias}" for alias in aliases] if column.is_net_stress else []
+        matches = {table.find(alias) for alias in aliases}
         candidates = [
             name for name in table.names if name in matches and name not in headers.values()
         ]
+        if column.is_net_stress and len(candidates) > 1:
+            candidates = list(filter(is_effective, candidates)) or candidates
         if len(candidates) == 1:
             headers[key] = candidates[0]
         elif candidates:
@@ -195,8 +231,72 @@ def _find_headers(
 
 def _read_column(table: Table, header: str, column: Column) -> Array:
     if column.kind is None:
-        return np.array([text.strip() for text in table.texts(header)])
-    return table.numbers(header, column.kind)
+        values = np.array([text.strip() for text in table.texts(header)])
+    else:
+        values = table.numbers(header, column.kind)
+    is_given = values != "" if column.kind is None else ~np.isnan(values)
+    if column.heads_block and is_given[0] and is_given.mean() < 0.5:
+        return values[np.maximum.accumulate(np.arange(len(values)) * is_given)]
+    return values
+
+
+def is_effective(header: str) -> bool:
+    return bool(_EFFECTIVE.search(header))
+
+
+def _take_back_pressure(
+    table: Table, wanted: Mapping[str, Column], headers: dict[str, str], values: dict[str, Array]
+) -> None:
+    """One that a title states is given to a fit that subtracts it. Any other must not go unheeded."""
+    if "back_pressure" in values:
+        return
+    mentions = [name for name in table.names if _BACK_PRESSURE_NAME.search(name)]
+    mentions = [
+        name for name in mentions if any(re.search("[1-9]", each) for each in table.texts(name))
+    ]
+    titles = [title for title in table.source.titles if _BACK_PRESSURE_NAME.search(title)]
+    stated = _stated_back_pressure(titles[0]) if len(titles) == 1 and not mentions else None
+    if stated is not None and "back_pressure" in wanted:
+        values["back_pressure"] = np.full(len(table.lines), stated)
+        table.source.note(f"a back pressure of {stated / 1e3:g} kPa is taken from above the header")
+    elif (mentions or titles) and stated != 0:
+        for key, header in headers.items():
+            if wanted[key].is_net_stress and not is_effective(header):
+                raise table.source.error(
+                    f'mentions a back pressure, so "{header}" may be a total stress. Subtract the '
+                    f'back pressure if it is, and head the column "effective {wanted[key].headers[0]}".'
+                )
+
+
+def _stated_back_pressure(title: str) -> float | None:
+    """From a title like "Back pressure: 200 kPa" or "Back pressure (kPa); 200"."""
+    rest = _BACK_PRESSURE_NAME.split(title)[1]
+    found = re.match(r"[\s:=;]*(?:[(\[](.+?)[)\]])?[\s:=;]*(\d+(?:\.\d+)?)[\s;]*([^\s;,)]*)", rest)
+    try:
+        return to_si(f"{found[2]} {found[1] or found[3]}", STRESS) if found else None
+    except UnitError:
+        return None
+
+
+def _refuse_logged_readings(
+    table: Table, headers: dict[str, str], values: dict[str, Array]
+) -> None:
+    """Time or strain rises from line to line, while what the laboratory set for the test stays the same."""
+    setting = next(iter(values.values()))
+    is_same = setting[1:] == setting[:-1]
+    if setting.dtype.kind == "f":
+        is_same = np.isclose(setting[1:], setting[:-1], rtol=0.02)
+    for name in filter(_LOGGED_AGAINST.search, table.names):
+        column = table.column(name)
+        if name in headers.values() or column.look is not Look.NUMBER or column.words():
+            continue
+        goes_on = (is_same & (np.diff(column.as_written()) > 0)).tobytes()
+        if (start := goes_on.find(bytes([True] * (_FEWEST_LOGGED - 1)))) >= 0:
+            raise table.source.error(
+                f'"{name}" rises from line to line, so these are the readings during one test. '
+                "Give one line for each test, with its final result.",
+                table.lines[start],
+            )
 
 
 def _check_range(sheet: Sheet, key: str, column: Column, unit: str | None) -> None:

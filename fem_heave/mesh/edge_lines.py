@@ -4,12 +4,12 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 import numpy as np
+import shapely
 
 from fem_heave.arrays import Array
 from fem_heave.case import Case
 from fem_heave.case.geometry.shapes import Outline
 from fem_heave.case.schema import SIDES
-from fem_heave.case.site.boundaries import Boundary
 
 # A circle is followed in this many chords, where only its place counts.
 _CHORDS = 64
@@ -87,17 +87,11 @@ def pieces_of(case: Case, name: str) -> Array:
     """The straight pieces of an edge or a stretch, shape (pieces, 2 ends, 2)."""
     given = case.boundary(name)
     corners = _line_of(case, given.part_of or name)
-    pieces = [_clipped(ends, given) for ends in pairwise(corners)]
-    return np.reshape([piece for piece in pieces if piece is not None], (-1, 2, 2))
-
-
-def _clipped(ends: tuple[Array, Array], stretch: Boundary) -> Array | None:
-    start, end = ends
-    first, last = 0.0, 1.0
-    for axis, (low, high) in stretch.spans:
-        if rise := end[axis] - start[axis]:
-            enters, leaves = sorted(((low - start[axis]) / rise, (high - start[axis]) / rise))
-            first, last = max(first, enters), min(last, leaves)
-        elif not low <= start[axis] <= high:
-            return None
-    return start + np.array([[first], [last]]) * (end - start) if first < last else None
+    pieces = np.stack([corners[:-1], corners[1:]], axis=1)
+    if len(corners) and given.spans:
+        low, high = corners.min(axis=0) - 1, corners.max(axis=0) + 1
+        for axis, span in given.spans:
+            low[axis], high[axis] = span
+        clipped = shapely.intersection(shapely.linestrings(pieces), shapely.box(*low, *high))
+        pieces = shapely.get_coordinates(clipped[shapely.length(clipped) > 0]).reshape(-1, 2, 2)
+    return pieces

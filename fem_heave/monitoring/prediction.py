@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from typing import Protocol
 
 import numpy as np
+import shapely
 
 from fem_heave.arrays import Array, Index
 from fem_heave.errors import InputError
@@ -152,21 +153,22 @@ def _at_station(instrument: Instrument, profile: dict[str, Array]) -> float:
     stations = np.flatnonzero(np.isfinite(profile[instrument.target.quantity.column]))
     if not len(stations):
         return np.nan
-    points = (profile["x_m"] + 1j * profile["y_m"])[stations]
+    points = np.column_stack([profile["x_m"], profile["y_m"]])[stations]
     values = profile[instrument.target.quantity.column][stations]
     is_joined = (np.diff(profile["line"][stations]) == 0) & (np.diff(stations) == 1)
     following = np.arange(len(points)) + np.append(is_joined, False)
-    steps, offsets = points[following] - points, complex(*instrument.given.at) - points
-    shares = ((offsets * steps.conj()).real / np.maximum(np.abs(steps) ** 2, 1e-30)).clip(0, 1)
-    gaps = np.abs(offsets - shares * steps)
+    pieces = shapely.linestrings(np.stack([points, points[following]], axis=1))
+    place = shapely.Point(instrument.given.at)
+    gaps = shapely.distance(pieces, place)
     near = int(gaps.argmin())
     # A structure's stations are on its outer face, and an instrument may be on the inner one.
-    spacing = np.abs(steps[max(near - 1, 0) : near + 1]).max()
-    if gaps[near] > max(
-        spacing, 0.1 * np.hypot(np.ptp(points.real), np.ptp(points.imag)) * ("length_m" in profile)
-    ):
+    spacing = shapely.length(pieces[max(near - 1, 0) : near + 1]).max()
+    if gaps[near] > max(spacing, 0.1 * np.hypot(*np.ptp(points, axis=0)) * ("length_m" in profile)):
         raise instrument.refusal(
             f'at is {gaps[near]:.3g} m from "{instrument.target.place}". Give a point on it, such as '
-            f"[{points[near].real:.4g}, {points[near].imag:.4g}]."
+            f"[{points[near, 0]:.4g}, {points[near, 1]:.4g}]."
         )
-    return float(values[near] + shares[near] * (values[following[near]] - values[near]))
+    piece = pieces[near]
+    return float(
+        np.interp(piece.project(place), [0, piece.length], values[[near, following[near]]])
+    )

@@ -1,7 +1,6 @@
 """The readings that a case names, in the model's units and signs."""
 
 from collections import Counter
-from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -17,9 +16,12 @@ from fem_heave.case.site.monitoring import (
     find_target,
 )
 from fem_heave.errors import InputError
-from fem_heave.readers.tables import ReadOptions, read_profiles, read_series
+from fem_heave.readers.tables import read_profiles, read_series
 from fem_heave.readers.tables.profiles import DISPLACEMENT
 from fem_heave.units import DAY
+
+# m. A probe is read every half metre, so its first reading is about this near the top of the hole.
+_TOP_READING = 0.5
 
 
 @dataclass(frozen=True)
@@ -55,7 +57,7 @@ def read_instruments(case: Case) -> tuple[list[Instrument], list[str]]:
     for number, table in enumerate(case.monitoring, 1):
         key = f"{case.path}: monitoring.{number}"
         try:
-            found, notes = _read_by_either_rules(case, table, key)
+            found, notes = _read_file(case, table, key)
         except InputError as refusal:
             mistakes.append(f"{key}: {refusal}")
             continue
@@ -79,32 +81,14 @@ def read_instruments(case: Case) -> tuple[list[Instrument], list[str]]:
     return instruments, skipped
 
 
-def _read_by_either_rules(
-    case: Case,
-    table: Monitoring,
-    key: str,
-) -> tuple[list[Instrument], list[str]]:
-    """A run of the first release still compares, even if its readings would now be questioned."""
-    try:
-        return _read_file(case, table, key, table.options())
-    except InputError as refusal:
-        if case.first_rules:
-            with suppress(InputError):
-                found, notes = _read_file(case, table, key, table.options(first_rules=True))
-                doubt = str(refusal).removeprefix(f"{table.file}: ")
-                note = f"read as when the run was made, which may be wrong: {doubt}"
-                return found, [note, *notes]
-        raise
-
-
 def _read_file(
     case: Case,
     table: Monitoring,
     key: str,
-    options: ReadOptions,
 ) -> tuple[list[Instrument], list[str]]:
+    options = table.options()
     targets = {name: find_target(case, sensor.target) for name, sensor in table.columns.items()}
-    depths = None
+    depths, top_elevation = None, None
     if any(target.table == "sections" for target in targets.values()):
         profiles = read_profiles(table.file, options, table.unit)
         # Where dates or depths head the columns, the file gives no name, and the case's is only a label.
@@ -112,6 +96,7 @@ def _read_file(
         values = {name: profiles.values(None if unnamed else name).ravel() for name in targets}
         seconds = np.repeat(profiles.seconds_since(case.analysis.start), len(profiles.depths))
         depths, source = np.tile(profiles.depths, len(profiles)), profiles.source
+        top_elevation = profiles.top_elevation
     else:
         series = read_series(table.file, options)
         values = {}
@@ -120,14 +105,41 @@ def _read_file(
             unit = table.unit if table.unit and measure.takes(table.unit) else None
             values[name] = series.values(name, measure.kind, unit=unit)
         seconds, source = series.seconds_since(case.analysis.start), series.source
+    if table.datum is not None and top_elevation is None:
+        raise source.error(
+            "datum: has no effect, since the file has no profiles by elevation. Remove it."
+        )
     instruments = []
     for name, sensor in table.columns.items():
+        along = depths
+        if depths is not None and top_elevation is not None:
+            along = _along_section(case, table, targets[name], top_elevation - depths)
         scaled = sensor.sign * targets[name].quantity.measure.scale * values[name]
         whole = Instrument(
-            name, f"{key}.columns.{name}", sensor, targets[name], seconds / DAY, scaled, depths
+            name, f"{key}.columns.{name}", sensor, targets[name], seconds / DAY, scaled, along
         )
         instruments.append(whole.only(np.isfinite(scaled)))
     return instruments, [*source.skipped, *source.assumptions]
+
+
+def _along_section(case: Case, table: Monitoring, target: Target, elevations: Array) -> Array:
+    """The distances from the start of an inclinometer's section at which it has these elevations."""
+    section = next((each for each in case.sections if each.name == target.place), None)
+    if section is None or section.start[1] <= section.end[1]:
+        raise InputError(
+            f'{table.file}: gives elevations, but "{target.place}" is not a section that runs '
+            "downwards. Draw one from the top of the hole to its toe."
+        )
+    (_, top), (_, toe) = section.start, section.end
+    if table.datum is None and abs(elevations.max() - top) > _TOP_READING:
+        raise InputError(
+            f'{table.file}: starts at elevation {elevations.max():g} m, but section "{target.place}" '
+            f"at y = {top:g} m. Give the elevation of y = 0 as datum, even if it is 0."
+        )
+    drop = top - (elevations - (table.datum or 0.0))
+    return np.asarray(
+        drop * np.linalg.norm(np.subtract(section.end, section.start)) / (top - toe)
+    ).round(9)
 
 
 def _from_baseline(instrument: Instrument, table: Monitoring, duration: float) -> Instrument:

@@ -3,21 +3,21 @@
 from collections.abc import Iterator
 from pathlib import Path
 
-from fem_heave.case import Case
+from fem_heave.case import Case, load_case
 from fem_heave.case.changes import SOLUTION, changed_tables, fingerprint, fingerprints
-from fem_heave.case.load import read_case
 from fem_heave.case.site.monitoring import find_target
 from fem_heave.monitoring.notices import comparison_notice
 from fem_heave.results import Results
-from fem_heave.results.store.stored_case import CASE_FILE, solved_by_first_rules
+from fem_heave.results.store.reader import summary_of
+from fem_heave.results.store.stored_case import load_stored_case
 from fem_heave.results.summary import Notice
 
 
 def case_of_run(results: Results, newer_case: Path | None) -> tuple[Case, list[Notice]]:
-    ran = read_case(results.folder / CASE_FILE, first_rules=solved_by_first_rules(results.folder))
+    ran = load_stored_case(results.folder, summary_of(results).revision, with_monitoring=True).case
     if newer_case is None:
         return ran, []
-    newer = read_case(newer_case, first_rules=ran.first_rules)
+    newer = load_case(newer_case)
     if mistakes := list(dict.fromkeys(_moved_places(ran, newer))):
         raise newer.refusal(*mistakes)
     if ran.analysis.start and newer.analysis.start != ran.analysis.start:

@@ -1,31 +1,17 @@
 """Users' text files, in whichever encoding they were saved."""
 
-import codecs
 import os
 import re
 from pathlib import Path
 
 from fem_heave.errors import InputError
 
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
-
-# What other code pages, and damaged files, turn into. Nearly any bytes are valid in these two.
-_GARBLED = {
-    # Unassigned signs, voicing marks on what cannot be voiced, and UTF-8's own accents.
-    "cp932": re.compile(
-        "[\x80\ue000-\uf8ff]|(?<![ｳｶ-ﾄﾊ-ﾎ])ﾞ|(?<![ﾊ-ﾎ])ﾟ(?![CF])|[A-Za-z][ﾂﾃ][｡-ﾟ](?![｡-ﾟ])"
-    ),
-    # Words without a plain letter, and UTF-8's own accents.
-    "cp1252": re.compile(
-        "[À-ÿ]{4}|(?<![A-Za-z])[À-ÿ]{3}(?![A-Za-z])|(?=.{0,3}[À-ÿƒ])[^\0-\x7f]{4}|[ÂÃ][¡-¿]"
-    ),
-}
+# Those in which Windows and spreadsheets save text, in the languages of the report and of Western
+# Europe. A few words are too little to tell apart all the code pages that chardet knows.
+_ENCODINGS = ("utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp932", "cp1252")
+_CODE_PAGES = {"cp932": "Shift-JIS", "cp1252": "Windows-1252"}
+# Lines of keys and numbers say nothing of the encoding, and would outweigh the few that do.
+_PLAIN_LINE = re.compile(rb"^[ -~\t\r]*\n", re.MULTILINE)
 
 
 def on_disk(path: Path) -> Path:
@@ -60,80 +46,33 @@ def read_text(path: Path, limit: int) -> str:
     return decode(path, read_bytes(path, limit))[0]
 
 
-def decode(path: Path, content: bytes, encoding: str | None = None) -> tuple[str, str]:
-    """The text of `content`, with every line ended by a line feed, and the encoding that it was in."""
-    for candidate in [encoding] if encoding else _candidates(content):
-        try:
-            text = content.decode(candidate)
-        except (ValueError, LookupError):
-            continue
-        if not encoding and candidate in _GARBLED and _is_garbled(text, candidate):
-            continue
-        return text.removeprefix("\ufeff").replace("\r\n", "\n").replace("\r", "\n"), candidate
-    if encoding:
-        raise InputError(
-            f'{path}: encoding: the file is not in "{encoding}". Try utf-8, utf-16, cp932 or cp1252.'
-        )
-    raise InputError(
-        f"{path}: {_first_odd_line(content)}is not text in a known encoding (UTF-8, UTF-16, Shift-JIS or "
-        "Windows-1252), or holds a stray byte. Retype any odd character, and save the file as UTF-8."
-    )
+def decode(path: Path, content: bytes, encoding: str | None = None) -> tuple[str, str | None]:
+    """The text of `content`, with every line ended by a line feed.
 
-
-def doubt(text: str, encoding: str) -> str | None:
-    """A note for the user, where another code page would have given the same bytes."""
-    odd = {"cp1252": "[^\0-\x7f]", "cp932": "[｡-ﾟ]|(?<=[A-Za-z])[一-鿿](?![^\0-\x7f])"}.get(encoding)
-    if not odd or not (found := re.search(odd, text)):
-        return None
-    line, name = (
-        text.count("\n", 0, found.start()),
-        "Shift-JIS" if encoding == "cp932" else "Windows-1252",
-    )
-    shown = text.split("\n")[line][:80]
-    return f"read as {name}, so line {line + 1} says: {shown}; save the file as UTF-8 if that is garbled"
-
-
-def _is_garbled(text: str, encoding: str) -> bool:
-    sample = text[:100_000]
-    # The other double-byte codes read as half-width kana among kanji of the rare, second level.
-    beside_kana = re.findall("(?<=[｡-ﾟ])[一-鿿]|[一-鿿](?=[｡-ﾟ])", sample)
-    return bool(_GARBLED[encoding].search(sample)) or any(
-        each.encode("cp932") >= b"\xe0" for each in beside_kana
-    )
-
-
-def _first_odd_line(content: bytes) -> str:
-    before, odd, _ = content.decode(errors="replace").partition("\ufffd")
-    return f"line {before.count(chr(10)) + 1} " if odd and b"\0" not in content else ""
-
-
-def _is_mostly_utf8(content: bytes) -> bool:
-    """Other encodings seldom form UTF-8's sequences by chance."""
-    text = content.decode(errors="replace")
-    return len(text) - len(text.encode("ascii", errors="ignore")) > 2 * text.count("\ufffd")
-
-
-def _candidates(content: bytes) -> list[str]:
-    for mark, encoding in _MARKS:
-        if content.startswith(mark):
-            return [encoding]
-    if content[:200].count(0) > 2:  # a stray one is damage, not UTF-16
-        return [
-            "utf-16-le" if content[1:200:2].count(0) > content[:200:2].count(0) else "utf-16-be"
-        ]
-    if _is_mostly_utf8(content):
-        return ["utf-8"]
-    return (
-        ["utf-8", "cp932", "cp1252"] if _looks_japanese(content) else ["utf-8", "cp1252", "cp932"]
-    )
-
-
-def _looks_japanese(content: bytes) -> bool:
-    """Whether Shift-JIS is likelier than Windows-1252. Most short texts are valid in both.
-
-    Kana and common kanji start with bytes that are punctuation in Windows-1252. Its accented letters would be rare
-    kanji, its apostrophe a kanji in the middle of a word, and its degree sign a lone half-width kana.
+    If a code page had to be guessed, it also gives a note that shows the user the result.
     """
-    sample = content[:100_000]
-    common = len(re.findall(rb"(?<![a-z])[\x81-\x9f][\x40-\xfc]|[\xa6-\xdf]{3}", sample))
-    return common > 0 and common >= len(re.findall(rb"[A-Za-z][\xe0-\xff][a-z]", sample))
+    used = encoding or _detected(content)
+    try:
+        text = content.decode(used).removeprefix("\ufeff")
+    except (ValueError, LookupError):
+        fault = (
+            f'encoding: the file is not in "{used}"' if encoding else "is not text, or is damaged"
+        )
+        raise InputError(f"{path}: {fault}. Save it as UTF-8.") from None
+    text = text.replace("\r\n", "\n").replace("\r", "\n")
+    if encoding or used not in _CODE_PAGES or text.isascii():
+        return text, None
+    number, line = next(each for each in enumerate(text.split("\n"), 1) if not each[1].isascii())
+    note = f"read as {_CODE_PAGES[used]}, so line {number} says: {line[:80]}"
+    return text, f"{note}; save the file as UTF-8 if that is garbled"
+
+
+def _detected(content: bytes) -> str:
+    """chardet names no encoding for binary data. Its zero bytes are left for the caller to refuse."""
+    import chardet
+
+    sample = _PLAIN_LINE.sub(b"", content)
+    found = chardet.detect(
+        sample, include_encodings=_ENCODINGS, no_match_encoding="cp932", compat_names=False
+    )
+    return found["encoding"] or "utf-8"

@@ -3,18 +3,14 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
 from fem_heave.arrays import Array
-from fem_heave.case import Case, build_case
-from fem_heave.case.limits import CASE_FILE_BYTES
-from fem_heave.case.load import parse_toml
-from fem_heave.readers.text import read_text
+from fem_heave.case import Case
 from fem_heave.results import Results
 from fem_heave.results.store.reader import read_steps, summary_of
-from fem_heave.results.store.stored_case import CASE_FILE, solved_by_first_rules
+from fem_heave.results.store.stored_case import StoredCase, load_stored_case
 from fem_heave.results.summary import Peak, Summary, Verdict
 
 
@@ -23,20 +19,17 @@ class Run:
     results: Results
 
     @cached_property
-    def _tables(self) -> dict[str, Any]:
-        path = self.results.folder / CASE_FILE
-        return parse_toml(read_text(path, CASE_FILE_BYTES), path)
-
-    @cached_property
-    def case(self) -> Case:
+    def stored(self) -> StoredCase:
         """Without its monitoring, whose files lie outside the folder and may have gone."""
-        solved = {name: table for name, table in self._tables.items() if name != "monitoring"}
-        folder = self.results.folder
-        return build_case(solved, folder / CASE_FILE, first_rules=solved_by_first_rules(folder))
+        return load_stored_case(self.results.folder, self.summary.revision, with_monitoring=False)
+
+    @property
+    def case(self) -> Case:
+        return self.stored.case
 
     @property
     def monitored(self) -> bool:
-        return bool(self._tables.get("monitoring"))
+        return self.stored.has_monitoring
 
     @cached_property
     def summary(self) -> Summary:

@@ -37,8 +37,11 @@ def write_report(folder: str | os.PathLike[str], lang: str = "en") -> Path:
     with Folder(path) as locked:
         locked.check_free(REPORT)
         # Opened again, now that no run can be changing it.
-        page = _page(Run(open_results(path)), say)
+        run = Run(open_results(path))
+        page = _page(run, say)
         try:
+            if run.results.summary["output_days"]:
+                run.stored.complete_migration(locked)
             locked.write(REPORT, page)
         except OSError as error:
             raise InputError(
@@ -51,6 +54,9 @@ def _page(run: Run, say: Words) -> str:
     summary = typed_summary(run.results)
     top, chapters = list(status(summary, say)), dict[str, list[Block]]()
     if summary.output_days:
+        if not run.stored.is_as_solved:
+            caution = "inputs_unreadable" if run.stored.refusal else "inputs_read_again"
+            top.append(Text(say(caution, reason=run.stored.refusal), "banner caution"))
         with drawing.style():
             compared, alarms = monitoring(run, say)
             parts = (

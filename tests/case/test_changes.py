@@ -12,7 +12,7 @@ from fem_heave import load_case, open_results
 from fem_heave.analysis.meshing import build_mesh
 from fem_heave.batch.digests import mesh_digest
 from fem_heave.case import Case, build_case, changes
-from fem_heave.case.values.fields import Choice, Form, Table
+from fem_heave.case.values.fields import Form, Table
 from fem_heave.monitoring import compare
 
 ROOT = Path(__file__).parents[2]
@@ -94,8 +94,6 @@ def tables_in(annotation, found):
         ]
     elif isinstance(annotation, Form):
         inner = annotation.accepts
-    elif isinstance(annotation, Choice):
-        inner = annotation.tables.values()
     else:
         inner = get_args(annotation)
     for each in inner:

@@ -50,11 +50,17 @@ def test_every_form_of_a_value_fits(changes):
         {"materials.concrete.permeability": "1 m/s"},
         {"pipes.ring.circle.center": [0, 1, 2]},
         {"pipes.ring.diameter": None},
+        {"pipes.ring.diameter": -1},
     ],
     ids=str,
 )
 def test_a_slip_does_not_fit(changes):
     assert mistakes(CASES / "tunnel.toml", changes)
+
+
+def test_it_gives_defaults_and_units():
+    drain = case_schema()["definitions"]["Drain"]["properties"]
+    assert drain["open"]["default"] == "0 s" and drain["diameter"]["x-unit"] == "m"
 
 
 def test_the_command_writes_a_valid_schema_and_spares_other_files(tmp_path):

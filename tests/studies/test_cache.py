@@ -21,7 +21,7 @@ from fem_heave.results.store.folder import Folder
 
 PACKAGE = Path(fem_heave.__file__).parent
 # These draw, print or write, and change no number of a run.
-PRESENTATION = {"jinja2", "matplotlib", "pillow", "rich", "tomli-w", "typer"}
+PRESENTATION = {"filelock", "jinja2", "matplotlib", "pillow", "rich", "tomli-w", "typer"}
 
 
 @pytest.fixture

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Annotated, Self
 
 import numpy as np
+import shapely
 from pydantic import AfterValidator, Field, model_validator
 
 from fem_heave.arrays import Array
@@ -106,17 +107,8 @@ def _simple(corners: list[tuple[float, float]]) -> list[tuple[float, float]]:
     corners = [corner for i, corner in enumerate(corners) if corner != corners[i - 1]]
     if len(corners) < 3:
         raise ValueError("encloses no area. Give three or more corners, in order round the shape.")
-    start = np.array([complex(*corner) for corner in corners])
-    end = np.roll(start, -1)
-    # Each side's two ends, in the frame in which another side runs from 0 to 1.
-    near, far = ((ends[None] - start[:, None]) / (end - start)[:, None] for ends in (start, end))
-    straddles = (near.imag * far.imag <= 0) & (np.maximum(near.real, far.real) >= 0)
-    straddles &= np.minimum(near.real, far.real) <= 1
-    apart = (
-        np.abs(np.subtract.outer(np.arange(len(start)), np.arange(len(start)))) % (len(start) - 1)
-        > 1
-    )
-    if (straddles & straddles.T & apart).any() or np.abs(near.imag).max() < 1e-9:
+    polygon = shapely.Polygon(corners)
+    if not polygon.is_valid or polygon.area < SAME_PLACE * polygon.length:
         raise ValueError(
             "has sides that cross or touch. List the corners in order round the shape."
         )

@@ -16,7 +16,6 @@ from fem_heave.case.values.fields import (
     NOT_NEGATIVE,
     PAIR,
     POSITIVE,
-    Choice,
     Form,
     Fraction,
     Ratio,
@@ -25,6 +24,7 @@ from fem_heave.case.values.fields import (
     Table,
     Temperature,
     Text,
+    choices,
     chosen_by,
     form,
     key,
@@ -136,7 +136,7 @@ class Soil(Table):
         Annotated[
             FreezingCurve,
             chosen_by("model", CURVES),
-            Form("table, below", (Choice("model", CURVES),)),
+            Form("table, below", choices("model", CURVES)),
         ]
         | None
     ) = key("Without it the front is sharp.", None)
@@ -154,12 +154,12 @@ class Soil(Table):
     )
     unfrozen: Annotated[Unfrozen, Form("table, below")] = key("Constants before freezing.")
     frozen: Annotated[Frozen, Form("table, below")] = key("Constants when frozen.")
-    heave: Annotated[
-        Heave, chosen_by("law", LAWS), Form("table, below", (Choice("law", LAWS),))
-    ] = key(
-        "Without it ξ = 0: the soil pushes its excess water ahead of the front, as clean sand does. "
-        "Under 1 kPa of effective stress, or if the water has nowhere to go, it still expands by ξf.",
-        NO_HEAVE,
+    heave: Annotated[Heave, chosen_by("law", LAWS), Form("table, below", choices("law", LAWS))] = (
+        key(
+            "Without it ξ = 0: the soil pushes its excess water ahead of the front, as clean sand does. "
+            "Under 1 kPa of effective stress, or if the water has nowhere to go, it still expands by ξf.",
+            NO_HEAVE,
+        )
     )
 
     _derivation: Derivation = PrivateAttr(Derivation())
@@ -262,5 +262,5 @@ _KINDS: dict[str, type[Table]] = {"soil": Soil, "solid": Solid}
 Material = Annotated[
     Soil | Solid,
     chosen_by("kind", _KINDS, default="soil"),
-    Form("table", (Choice("kind", _KINDS),)),
+    Form("table", choices("kind", _KINDS)),
 ]

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from datetime import datetime
 from itertools import pairwise
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field, PlainValidator, ValidationInfo
 
@@ -152,7 +152,7 @@ def _sign(given: object) -> int:
 
 
 Baseline = Annotated[float, PlainValidator(_baseline), Form('date, or time like "3 d"', (Any,))]
-Sign = Annotated[int, PlainValidator(_sign), Form("1 or -1")]
+Sign = Annotated[int, PlainValidator(_sign), Form("1 or -1", (Literal[1, -1],))]
 
 
 class Sensor(Table):
@@ -198,6 +198,9 @@ class Monitoring(DataFile):
     )
     zeroed: Flag = key(
         "They are already changes: since `baseline`, or without one since day 0.", False
+    )
+    datum: Length | None = key(
+        "The elevation of y = 0, for an inclinometer's profiles that are given by elevation.", None
     )
 
     def zero_of(self, sensor: Sensor) -> tuple[float | None, bool]:

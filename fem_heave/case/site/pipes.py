@@ -5,14 +5,12 @@ from typing import Annotated, Any, Self
 import numpy as np
 from pydantic import BeforeValidator, Field, PrivateAttr, ValidationInfo, model_validator
 
-from fem_heave import units
 from fem_heave.arrays import Array
 from fem_heave.case.geometry.drawn import CENTRES, POINTS_OR_LAYER
 from fem_heave.case.geometry.shapes import Circle, Outline
 from fem_heave.case.limits import MOST_PIPES
-from fem_heave.case.values.data_file import DataFile, refusals_as_mistakes
+from fem_heave.case.site.survey import Survey
 from fem_heave.case.values.fields import (
-    Context,
     Film,
     Form,
     Name,
@@ -59,48 +57,6 @@ class Wall(Segment):
     spacing: Size = key("From centre to centre, out of the section.")
 
 
-class Survey(DataFile):
-    """Surveyed positions: columns `pipe` (its number in the group, from 1), and `x`, `y` or offsets `dx`, `dy`."""
-
-    def move(self, design: Array, context: Context) -> Array:
-        """The positions as drilled. A pipe that the file does not list stays where it was designed."""
-        from fem_heave.readers.tables import read_table
-
-        with refusals_as_mistakes():
-            table = read_table(self.file, self.options(context.first_rules))
-            number = table.find("pipe", "pipe no", "pipe number", "no", "number", "管番号", "番号")
-            offsets, places = (
-                [name for axis in axes if (name := table.find(axis))]
-                for axes in (("dx", "dy"), "xy")
-            )
-            if number is None or sorted((len(offsets), len(places))) != [0, 2]:
-                raise ValueError(
-                    f"{self.file} must have the columns pipe, x and y; or pipe, dx and dy. Rename them."
-                )
-            columns = offsets or places
-            if offsets and not self.unit and not all(table.unit(name) for name in columns):
-                raise ValueError(
-                    f'{self.file}: dx and dy have no unit. Head them like "dx (mm)", or set unit.'
-                )
-            numbers = table.numbers(number, units.RATIO)
-            lengths = [table.numbers(name, units.LENGTH, self.unit) for name in columns]
-        read = np.column_stack(lengths)
-        drilled, free = design.copy(), set(range(1, len(design) + 1))
-        for line, pipe, values in zip(table.lines, numbers, read, strict=True):
-            if pipe not in free or np.isnan(values).any():
-                raise ValueError(
-                    f"{self.file}, line {line}: cannot place pipe {pipe:g}. "
-                    f"Give each pipe from 1 to {len(design)} at most once, with both coordinates."
-                )
-            free.remove(pipe)
-            drilled[int(pipe) - 1] = values + (design[int(pipe) - 1] if offsets else 0)
-        if free:
-            unlisted = f"{len(free)} of {len(design)} pipes, the first being pipe {min(free)}"
-            table.source.note(f"lacks {unlisted}; they stay where they were designed")
-        context.log.add(table.source)
-        return drilled
-
-
 def _file_as_table(given: Any) -> Any:
     return {"file": given} if isinstance(given, str) else given
 
@@ -141,7 +97,7 @@ class Pipes(Table):
         ]
         | None
     ) = key(
-        "Surveyed positions: columns `pipe` (its number, from 1), and `x`, `y` or offsets `dx`, `dy`.",
+        "The pipes as drilled: a table of positions or offsets, or a [drilling survey](data-files.md#pipe-surveys).",
         None,
     )
 
@@ -166,7 +122,7 @@ class Pipes(Table):
                     "deviation needs single pipes to move. Use the layout at, circle or line."
                 )
             assert info.context
-            self._drilled = self.deviation.move(self.designed, info.context).tolist()
+            self._drilled = self.deviation.drilled(self.name, self.designed, info.context)
         return self
 
     @property

@@ -36,7 +36,7 @@ class DataFile(Table):
         "The line of the header.", None
     )
 
-    def options(self, first_rules: bool = False) -> "ReadOptions":
+    def options(self) -> "ReadOptions":
         """The reader's settings. `unit` is given with each column that is asked for."""
         from fem_heave.readers.tables import ReadOptions
 
@@ -53,7 +53,6 @@ class DataFile(Table):
             delimiter=self.delimiter,
             header_line=self.header_line,
             time_column=self.time_column,
-            first_rules=first_rules,
         )
 
 

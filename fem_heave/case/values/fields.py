@@ -1,5 +1,6 @@
 """The kinds of value a case file holds, and the base of all its tables."""
 
+import math
 import re
 import unicodedata
 from collections.abc import Mapping
@@ -14,14 +15,19 @@ from pydantic import (
     BeforeValidator,
     ConfigDict,
     Field,
+    GetJsonSchemaHandler,
     PlainValidator,
+    TypeAdapter,
     ValidationInfo,
+    WithJsonSchema,
     model_validator,
 )
+from pydantic_core.core_schema import union_schema
 
 from fem_heave import units
 from fem_heave.case.limits import MOST_ENTRIES
 from fem_heave.case.values.data_log import DataLog
+from fem_heave.case.values.resolved import ResolvedInputs
 from fem_heave.errors import suggest
 
 
@@ -32,7 +38,8 @@ class Context:
     folder: Path
     materials: list[str]
     start: datetime | None
-    first_rules: bool = False  # data files are read as the first release read them
+    domain_width: float | None = None
+    resolved: ResolvedInputs = field(default_factory=ResolvedInputs)
     log: DataLog = field(default_factory=DataLog)
 
 
@@ -51,20 +58,23 @@ class Form:
     # For the JSON Schema: what may be written, where that is not the type that it becomes.
     accepts: tuple[Any, ...] = ()
 
+    def __get_pydantic_json_schema__(self, core: Any, handler: GetJsonSchemaHandler) -> Any:
+        options = [TypeAdapter(each).core_schema for each in self.accepts]
+        return handler(union_schema([*options]) if options else core) | {"x-form": self.text}
+
 
 @dataclass(frozen=True)
-class WithUnit:
-    """Text that holds a number and its unit."""
+class _Chosen:
+    name: str
+    word: str
 
-    example: str
+    def __get_pydantic_json_schema__(self, core: Any, handler: GetJsonSchemaHandler) -> Any:
+        return {"allOf": [handler(core), {"properties": {self.name: {"const": self.word}}}]}
 
 
-@dataclass(frozen=True, eq=False)
-class Choice:
-    """A table whose other keys depend on the word under `key`."""
-
-    key: str
-    tables: Mapping[str, "type[Table]"]
+def choices(name: str, tables: Mapping[str, "type[Table]"]) -> tuple[Any, ...]:
+    """What a `Form` accepts where the word under the key `name` decides the other keys."""
+    return tuple(Annotated[table, _Chosen(name, word)] for word, table in tables.items())
 
 
 class Table(BaseModel):
@@ -108,16 +118,32 @@ def quantity(kind: units.Kind) -> BeforeValidator:
 
 
 def form(kind: units.Kind) -> Form:
-    if kind is units.RATIO:
-        return Form("ratio")
-    if kind.bare:
-        return Form(f"{kind.name}: a number ({kind.usual})")
-    return Form(f'{kind.name}, like "1 {kind.usual}"', (WithUnit(f"1 {kind.usual}"),))
+    written: dict[str, Any] = {"type": ["number", "string"], "x-unit": kind.unit}
+    if not kind.bare:
+        written |= {"type": "string", "pattern": r"[^\d\s.,+-]", "examples": [f"1 {kind.usual}"]}
+    text = (
+        f"{kind.name}: a number ({kind.usual})"
+        if kind.bare
+        else f'{kind.name}, like "1 {kind.usual}"'
+    )
+    return Form(
+        "ratio" if kind is units.RATIO else text, (Annotated[Any, WithJsonSchema(written)],)
+    )
 
 
-def words(*choices: str) -> Form:
-    quoted = [f'"{word}"' for word in choices]
-    return Form(f"{', '.join(quoted[:-1])} or {quoted[-1]}", (Literal[choices],))
+def words(*options: str) -> Form:
+    quoted = [f'"{word}"' for word in options]
+    return Form(f"{', '.join(quoted[:-1])} or {quoted[-1]}", (Literal[options],))
+
+
+@dataclass(frozen=True)
+class _Bounded(AfterValidator):
+    """Its bounds, in SI, go into the JSON Schema too."""
+
+    bounds: tuple[tuple[str, float], ...] = ()
+
+    def __get_pydantic_json_schema__(self, core: Any, handler: GetJsonSchemaHandler) -> Any:
+        return handler(core) | dict(self.bounds)
 
 
 def within(low: float, high: float, remedy: str) -> AfterValidator:
@@ -126,7 +152,8 @@ def within(low: float, high: float, remedy: str) -> AfterValidator:
             raise ValueError(f"{value:g} is out of range. {remedy}")
         return value
 
-    return AfterValidator(check)
+    bounds = ("minimum", low), ("maximum", high)
+    return _Bounded(check, tuple(each for each in bounds if math.isfinite(each[1])))
 
 
 def _positive(value: float) -> float:
@@ -141,7 +168,8 @@ def _not_negative(value: float) -> float:
     return value
 
 
-POSITIVE, NOT_NEGATIVE = AfterValidator(_positive), AfterValidator(_not_negative)
+POSITIVE = _Bounded(_positive, (("exclusiveMinimum", 0),))
+NOT_NEGATIVE = _Bounded(_not_negative, (("minimum", 0),))
 
 
 def respell_choice(word: object) -> object:
@@ -245,6 +273,9 @@ Temperature = Annotated[
 ]
 Angle = Annotated[
     float, quantity(units.ANGLE), form(units.ANGLE), within(0, 70, "Give 0 to 70 degrees.")
+]
+Bearing = Annotated[
+    float, quantity(units.ANGLE), form(units.ANGLE), within(-360, 360, "Give an angle in degrees.")
 ]
 Ratio = Annotated[float, quantity(units.RATIO), form(units.RATIO)]
 Fraction = Annotated[Ratio, within(0, 1, 'Give 0 to 1, or a percentage like "5 %".')]

@@ -82,12 +82,16 @@ class ScheduleFile(DataFile):
     )
 
     def points(self, kind: units.Kind, context: Context) -> list[tuple[float, float]]:
+        points = context.resolved.resolve(kind.name, self, lambda: self._read(kind, context))
+        return [(time, OFF if value is None else value) for time, value in points]
+
+    def _read(self, kind: units.Kind, context: Context) -> list[tuple[float, float | None]]:
         from fem_heave.readers.tables import read_series
 
         if self.unit:
             _check_unit(self.unit, kind)
         with refusals_as_mistakes():
-            series = read_series(self.file, self.options(context.first_rules))
+            series = read_series(self.file, self.options())
             values = series.values(self.column, kind, allow=("off",), unit=self.unit)
             times = series.seconds_since(context.start)
         is_off = [respell_choice(text) == "off" for text in series.texts(self.column)]
@@ -101,13 +105,13 @@ class ScheduleFile(DataFile):
             times=tuple(times[given].tolist()),
             values=tuple(values[given].tolist()),
         )
-        if not context.first_rules:
-            self._check_jumps(record)
+        self._check_jumps(record)
         for note in self._gaps([time / units.DAY for time in record.times], len(times)):
             series.source.note(note)
         context.log.add(series.source)
         context.log.records.append(record)
-        return list(zip(record.times, record.values, strict=True))
+        levels = (None if math.isnan(value) else value for value in record.values)
+        return list(zip(record.times, levels, strict=True))
 
     def _check_jumps(self, record: ScheduleRecord) -> None:
         """Two values at one time make a jump. More are those of several sensors or depths."""

@@ -30,6 +30,7 @@ COLUMNS = {
     "stress": Column(
         ("stress", "effective stress", "sigma", "σ", "有効応力", "拘束応力", "拘束圧", "応力"),
         STRESS,
+        is_net_stress=True,
     ),
     "rate": tests.RATE,
     "heave": Column(
@@ -63,7 +64,7 @@ def fit_heave(
     A single test gives only σ0 or C0: `xi0` and `u0` are then assumed, and listed under `assumed`.
     Two tests give two constants, so `xi0` or `u0` must be given if the rates differ.
     """
-    sheet = read_sheet(path, COLUMNS, reading)
+    sheet = read_sheet(path, COLUMNS, reading, line_per_test=True)
     stress, rate = sheet["stress"], sheet.get("rate")
     with Options() as options:
         pores = options.optional("porosity", porosity, RATIO, FRACTION)

@@ -18,10 +18,14 @@ from fem_heave.units import RATIO, STRESS
 
 COLUMNS = {
     "sigma1": Column(
-        ("sigma1", "σ1", "σx", "axial stress", "熱流方向応力", "軸応力", "軸方向応力"), STRESS
+        ("sigma1", "σ1", "σx", "axial stress", "熱流方向応力", "軸応力", "軸方向応力"),
+        STRESS,
+        is_net_stress=True,
     ),
     "sigma3": Column(
-        ("sigma3", "σ3", "σy", "lateral stress", "cell pressure", "直角方向応力", "側圧"), STRESS
+        ("sigma3", "σ3", "σy", "lateral stress", "cell pressure", "直角方向応力", "側圧"),
+        STRESS,
+        is_net_stress=True,
     ),
     "xi1": Column(
         ("xi1", "ξ1", "ξx", "axial heave ratio", "熱流方向凍結線膨張率"), RATIO, HEAVE_RATIO, 1.0
@@ -40,7 +44,7 @@ def fit_triaxial(
 
     Columns: `sigma1`, `sigma3`, `xi1`, `xi3`, and optionally `rate`.
     """
-    sheet = read_sheet(path, COLUMNS, reading)
+    sheet = read_sheet(path, COLUMNS, reading, line_per_test=True)
     along, across, rate = sheet["sigma1"], sheet["sigma3"], sheet.get("rate")
 
     def advice() -> str:

@@ -21,6 +21,7 @@ COLUMNS = {
         (*_STRESS_HEADERS, "pressure", "consolidation pressure", "p", "σ", "圧密圧力", "応力"),
         STRESS,
         NOT_NEGATIVE,
+        is_net_stress=True,
     ),
     "void_ratio": Column(
         ("void ratio", "voids ratio", "e", "間隙比"), RATIO, VOID_RATIO, required=False

@@ -70,7 +70,7 @@ def fit_adfreeze(
     Columns: `test` (bending or shear), `angle`, `strength`, and optionally `temperature`. In place of a strength, a
     `load` with `span`, `width` and `height` for bending, or with `diameter` for shear.
     """
-    sheet = read_sheet(path, COLUMNS, reading)
+    sheet = read_sheet(path, COLUMNS, reading, line_per_test=True)
     remarks = sheet.remarks()
     all_series = _series(sheet)
     fits = [_fit(series) for series in all_series]

@@ -26,7 +26,9 @@ from fem_heave.units import RATIO, STRESS
 
 COLUMNS = {
     "stress": Column(
-        ("normal stress", "vertical stress", "stress", "σ", "垂直応力", "有効垂直応力"), STRESS
+        ("normal stress", "vertical stress", "stress", "σ", "垂直応力", "有効垂直応力"),
+        STRESS,
+        is_net_stress=True,
     ),
     "ocr": Column(
         ("OCR", "overconsolidation ratio", "過圧密比"), RATIO, Range(1, 1000, "1 or more")
@@ -52,7 +54,7 @@ def fit_hvorslev(
 
     Columns: `stress`, `ocr`, `strength`, `void_ratio` (at failure), and optionally `residual`.
     """
-    sheet = read_sheet(path, COLUMNS, reading)
+    sheet = read_sheet(path, COLUMNS, reading, line_per_test=True)
     stress, strength, normal = sheet["stress"], sheet["strength"], sheet["ocr"] < 1.01
     more = f"Add a test with OCR 1 at {2 * stress.max() / 1e3:.4g} kPa."
     if normal.sum() < 2:

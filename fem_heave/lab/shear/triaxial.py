@@ -19,8 +19,9 @@ from fem_heave.lab.regression import (
     mean,
     straight_line,
 )
+from fem_heave.lab.shear.failure_states import at_failure
 from fem_heave.lab.shear.specimens import advise_on_drainage, check_specimens
-from fem_heave.lab.sheet import SIZE, Column, Reading, Sheet, read_sheet
+from fem_heave.lab.sheet import BACK_PRESSURE, SIZE, Column, Reading, Sheet, read_sheet
 from fem_heave.units import RATIO, SPEED, STRESS
 
 COLUMNS = {
@@ -34,16 +35,44 @@ COLUMNS = {
             "側圧",
             "拘束圧",
             "圧密応力",
+            "有効拘束圧",
+            "consolidation pressure",
         ),
         STRESS,
         NOT_NEGATIVE,
+        heads_block=True,
+        is_net_stress=True,
     ),
     "deviator": Column(
         ("deviator stress", "deviator", "q", "主応力差", "最大主応力差", "軸差応力", "圧縮強さ"),
         STRESS,
+        ANY,
     ),
     "pore_pressure": Column(
-        ("pore pressure", "pore water pressure", "u", "間隙水圧"), STRESS, ANY, required=False
+        ("pore pressure", "pore water pressure", "total pore pressure", "PWP", "u", "間隙水圧"),
+        STRESS,
+        ANY,
+        required=False,
+    ),
+    "excess_pore_pressure": Column(
+        (
+            "excess pore pressure",
+            "excess pore water pressure",
+            "Δu",
+            "du",
+            "過剰間隙水圧",
+            "間隙水圧増分",
+        ),
+        STRESS,
+        ANY,
+        required=False,
+    ),
+    "back_pressure": BACK_PRESSURE,
+    "specimen": Column(
+        ("specimen", "sample", "test", "供試体", "試料"), required=False, heads_block=True
+    ),
+    "strain": Column(
+        ("axial strain", "ε", "εa", "軸ひずみ", "ひずみ"), RATIO, ANY, 0.5, required=False
     ),
     "overburden": Column(
         ("overburden", "effective overburden", "有効土被り圧", "有効上載圧"), STRESS, required=False
@@ -78,7 +107,9 @@ def fit_triaxial_strength(
 ) -> Figures:
     """Fit the envelope of Mohr circles at failure, for the `test` "UU", "CU", "CD" or "simple-CU".
 
-    Columns: `cell`, `deviator`, and optionally `pore_pressure`, `overburden`, `diameter`, `height`, `grain_size`.
+    Columns: `cell`, `deviator`, and optionally `pore_pressure` or `excess_pore_pressure`,
+    `back_pressure`, `overburden`, `diameter`, `height`, `grain_size`. A sheet of whole curves also has
+    `specimen` or `strain`.
     `sand_content` with `permeability` tells whether the soil counts as drained.
     """
     with Options() as options:
@@ -89,7 +120,7 @@ def fit_triaxial_strength(
         if sand_content is not None or permeability is not None:
             sand = options.number("sand_content", sand_content, RATIO, FRACTION)
             soil = sand, options.number("permeability", permeability, SPEED)
-    sheet = read_sheet(path, COLUMNS, reading)
+    sheet = at_failure(read_sheet(path, COLUMNS, reading))
     remarks = sheet.remarks()
     envelope = {"UU": _undrained, "simple-CU": _simple_cu}.get(test or "", _frictional)(
         sheet, test, remarks

@@ -50,6 +50,7 @@ class Zone:
         return cls(np.array([point, point]), reach, coarseness)
 
     def distance(self, points: Array) -> Array:
+        """It is asked for millions of points, for which shapely would take seconds."""
         start, along = self.ends[0], self.ends[1] - self.ends[0]
         share = ((points - start) @ along / (along @ along or 1.0)).clip(0, 1)
         to_piece = np.linalg.norm(points - start - share[..., None] * along, axis=-1)

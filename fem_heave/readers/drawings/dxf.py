@@ -1,125 +1,194 @@
-"""Lines, circles and points from one layer of a DXF drawing, in metres."""
+"""The curves and points on one layer of a DXF drawing, in metres."""
 
+import io
 import logging
-from collections.abc import Iterator
-from dataclasses import dataclass
-from functools import lru_cache
+from collections import Counter
+from dataclasses import dataclass, replace
+from functools import cached_property, lru_cache
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
+from ezdxf import recover
+from ezdxf.audit import AuditError
+from ezdxf.document import Drawing as Document
+from ezdxf.lldxf.tagger import binary_tags_loader
 
 from fem_heave.arrays import Array
 from fem_heave.errors import InputError, suggest
-from fem_heave.readers.text import read_bytes
+from fem_heave.readers.drawings.curves import Curve, curves_of
+from fem_heave.readers.drawings.entities import Placed, entities_by_layer
+from fem_heave.readers.drawings.plane import PLAN, VerticalPlane, vertical_plane_of
+from fem_heave.readers.text import decode, read_bytes
 
-_MOST_BYTES = 200_000_000
-# m. A curve becomes straight pieces that stray from it by less than this.
-_SAG = 0.002
+_MAX_BYTES = 200_000_000
+# m. Ends that were meant to meet lie nearer than this, even if they were drawn by eye.
+TOUCHING = 1e-3
+# m. The chords of a curve stray from it by less than this. The second is for a figure whose centre
+# and radius are wanted.
+SAG, FINE_SAG = 2e-3, 2e-5
 # Lengths are rounded to a nanometre, so that 1234 mm is the very number that 1.234 is.
-_DECIMALS = 9
-# Blocks within blocks. A block that holds itself would otherwise never end.
-_DEEPEST = 8
-_LINES = ("LINE", "LWPOLYLINE", "POLYLINE", "ARC", "ELLIPSE", "SPLINE")
+DECIMALS = 9
+# By their codes in $INSUNITS. The others, from ångströms to parsecs, can only be mistakes.
+_UNITS = {1: "in", 2: "ft", 4: "mm", 5: "cm", 6: "m", 7: "km", 10: "yd", 14: "dm", 21: "usft"}
+# Some programs write names in their own code page without saying so.
+_CODE_PAGES = ("utf-8", "cp932", "gbk", "cp949", "cp1250", "cp1251")
+# The faults for which ezdxf deletes an entity as it loads the file.
+_FATAL_FAULTS = ("UNDEFINED_BLOCK", "INVALID_SPLINE", "INVALID_MAJOR_AXIS")
 
 
 @dataclass(frozen=True)
 class DrawnLayer:
-    """Text, dimensions and hatching are left out."""
-
-    lines: list[Array]  # each of shape (points, 2); a closed one ends where it starts
-    circles: list[tuple[Array, float]]  # centre and radius
-    marks: list[Array]  # points and the centres of circles, in the order drawn
+    curves: list[Curve]  # in the order drawn, with points of shape (points, 2)
+    notes: list[str]  # what was left out or assumed. Those who interpret the curves add to it.
 
 
 class Drawing:
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path, content: bytes) -> None:
         self.path = path
-        self._document = _parsed(path.name, read_bytes(path, _MOST_BYTES))
-        if not len(self._document.modelspace()):
+        self._document, self._damaged = _parsed(path, content)
+        try:
+            self._layers = entities_by_layer(self._document)
+        except ValueError as error:
+            raise InputError(f"{path}: {error}") from None
+        if not self._layers:
             raise InputError(
                 f"{path}: has nothing in model space, or is damaged. Save it as DXF again."
             )
 
     @property
-    def unit(self) -> tuple[str, float] | None:
-        """Its name, and its length in metres. None if the drawing states none."""
-        from ezdxf import units
-        from ezdxf.enums import InsertUnits
+    def unit(self) -> str | None:
+        """None if the drawing states none."""
+        return _UNITS.get(self._document.header.get("$INSUNITS", 0))
 
-        code = self._document.header.get("$INSUNITS", 0)
+    def layer(
+        self,
+        name: str,
+        scale: float,
+        origin: Array,
+        plane: Literal["plan", "vertical"] | None = None,
+        sag: float = SAG,
+        are_symbols: bool = False,
+    ) -> DrawnLayer:
+        """`scale` is the drawing's unit in metres, and `origin` is subtracted from every point.
+
+        Without `plane`, it is found from the drawing. See `curves_of` for the last two arguments.
+        """
+        spellings = self._spellings(name)
+        curves: list[Curve] = []
+        left_out: Counter[str] = Counter()
+        for placed in self._entities_on(name, spellings):
+            kind = placed.entity.dxftype()
+            frozen = {each.frozen_layer for each in placed.references} - spellings - {None}
+            if placed.is_invisible or frozen:
+                left_out[f"invisible {kind}"] += 1
+            elif (own := self._curves(placed, sag / scale, are_symbols)) is None:
+                left_out["empty or external block" if kind == "INSERT" else kind] += 1
+            elif not own:
+                left_out[f"clipped {kind}"] += 1
+            else:
+                curves += own
+        listed = ", ".join(f"{count} × {kind}" for kind, count in left_out.items())
+        notes = [f"left out {listed}"] if listed else []
+        if self._damaged:
+            notes.append(f"may lack entities, since {self._damaged} in the drawing are damaged")
+        if not curves:
+            return DrawnLayer([], notes)
+        points = np.vstack([each.points for each in curves])
+        projection = self._projection(name, points, plane, TOUCHING / scale)
+        if projection is not PLAN and not plane:
+            notes.append("is read in the vertical plane that it is drawn in, with z as the level")
+        elif np.ptp(points[:, 2]) > TOUCHING / scale and not plane:
+            notes.append("is read in plan, and the z of its points is ignored")
+        return DrawnLayer(
+            [_rounded(each.mapped(scale * projection, -origin)) for each in curves], notes
+        )
+
+    def _spellings(self, name: str) -> set[str]:
+        encoded = (name.encode(each, "replace") for each in _CODE_PAGES)
+        garbled = (each.decode(self._document.encoding, "surrogateescape") for each in encoded)
+        return {each.strip().casefold() for each in (name, *garbled)}
+
+    def _entities_on(self, name: str, spellings: set[str]) -> list[Placed]:
+        layers = [each for each in self._layers if each.strip().casefold() in spellings]
+        if not layers:
+            names = "\n".join(sorted(self._layers))
+            if self._document.encoding == "cp1252" and self._document.dxfversion < "AC1021":
+                names = decode(self.path, names.encode("cp1252", "surrogateescape"))[0]
+            remedy = suggest(name, names.split("\n"))
+            raise InputError(f'{self.path}: has nothing on layer "{name}". {remedy}')
+        return [placed for each in layers for placed in self._layers[each]]
+
+    def _curves(self, placed: Placed, sag: float, are_symbols: bool = False) -> list[Curve] | None:
+        """None for an entity that is not read, or whose numbers describe no curve."""
         try:
-            return units.decode(code) or str(code), units.conversion_factor(
-                code, InsertUnits.Meters
-            )
-        except (TypeError, ValueError, IndexError):
+            with np.errstate(all="raise", under="ignore"):
+                curves = curves_of(placed, sag, are_symbols)
+        except (ArithmeticError, ValueError, RecursionError):
             return None
+        return curves if all(np.isfinite(each.points).all() for each in curves or ()) else None
 
-    def layer(self, name: str, scale: float, origin: Array) -> DrawnLayer:
-        """`scale` is the drawing's unit in metres, and `origin` is taken off every point."""
-        from ezdxf.path import make_path
+    @cached_property
+    def _rough_points(self) -> list[Array]:
+        """Those of each layer that has any."""
+        layers = (
+            [curve.points for each in entities for curve in self._curves(each, np.inf) or ()]
+            for entities in self._layers.values()
+        )
+        return [np.vstack(points) for points in layers if points]
 
-        def placed(points: Any) -> Array:
-            metres: Array = scale * np.array(points)[..., :2] - origin
-            return metres.round(_DECIMALS) + 0.0
-
-        found = list(_entities(self._document.modelspace(), None, 0))
-        own = [entity for layer, entity in found if layer.casefold() == name.casefold()]
-        if not own:
-            names = sorted({layer for layer, _ in found})
-            raise InputError(f'{self.path}: has nothing on layer "{name}". {suggest(name, names)}')
-        drawn = DrawnLayer([], [], [])
-        for entity in own:
-            if entity.dxftype() == "CIRCLE":
-                centre = placed(entity.ocs().to_wcs(entity.dxf.center))
-                drawn.circles.append((centre, round(scale * entity.dxf.radius, _DECIMALS)))
-                drawn.marks.append(centre)
-            elif entity.dxftype() == "POINT":
-                drawn.marks.append(placed(entity.dxf.location))
-            elif corners := list(make_path(entity).flattening(_SAG / scale, segments=2)):
-                drawn.lines.append(placed(corners))
-        return drawn
-
-
-def _entities(space: Any, block_layer: str | None, depth: int) -> Iterator[tuple[str, Any]]:
-    """Each with its layer. What a block has on layer 0 takes the layer that the block is put on."""
-    for entity in space:
-        kind = entity.dxftype()
-        if kind not in (*_LINES, "CIRCLE", "POINT", "INSERT"):
-            continue
-        layer = entity.dxf.layer
-        layer = block_layer if layer == "0" and block_layer else layer
-        if kind == "INSERT" and depth < _DEEPEST and entity.block() is not None:
-            for each in entity.multi_insert() if entity.mcount > 1 else [entity]:
-                yield from _entities(each.virtual_entities(), layer, depth + 1)
-        elif kind != "INSERT" and not (kind == "POLYLINE" and _is_surface(entity)):
-            yield layer, entity
+    def _projection(self, name: str, points: Array, plane: str | None, tolerance: float) -> Array:
+        """A level line or a row of points does not show its plane, so the other layers are asked."""
+        own = VerticalPlane.through(points, tolerance)
+        if not own.holds(points, tolerance) and plane == "vertical":
+            raise InputError(f'{self.path}: layer "{name}" is in no vertical plane. Remove plane.')
+        if not own.holds(points, tolerance) or plane == "plan":
+            return PLAN
+        if whole := vertical_plane_of(np.vstack([points, *self._rough_points]), tolerance):
+            return whole.projection
+        planes = (vertical_plane_of(each, tolerance) for each in (points, *self._rough_points))
+        shared = next((each for each in planes if each and each.holds(points, tolerance)), None)
+        if shared and not plane:
+            raise InputError(
+                f'{self.path}: layer "{name}" lies in a vertical plane, but other layers do not. '
+                'Add plane = "vertical" to take z as the level, or plane = "plan" to take y.'
+            )
+        return (shared or own).projection if plane else PLAN
 
 
-def _is_surface(polyline: Any) -> bool:
-    return bool(polyline.is_polygon_mesh or polyline.is_poly_face_mesh)
+def _rounded(curve: Curve) -> Curve:
+    """Adding zero turns −0 into 0."""
+    centre = None if curve.centre is None else curve.centre.round(DECIMALS) + 0.0
+    return replace(curve, points=curve.points.round(DECIMALS) + 0.0, centre=centre)
 
 
-@lru_cache(maxsize=2)
-def _parsed(name: str, content: bytes) -> Any:
-    """A case reads several layers of one drawing."""
-    import io
+def open_drawing(path: Path) -> Drawing:
+    return _cached_drawing(path, read_bytes(path, _MAX_BYTES))
 
-    from ezdxf import recover
-    from ezdxf.document import Drawing as Document
-    from ezdxf.lldxf.tagger import binary_tags_loader
 
+# A case reads several layers of one drawing.
+_cached_drawing = lru_cache(maxsize=2)(Drawing)
+
+
+def _parsed(path: Path, content: bytes) -> tuple[Any, int]:
+    """The document, and the number of entities that were too damaged to load."""
     if content.startswith(b"AC10"):
-        raise InputError(f"{name}: is a DWG drawing. Save it as DXF, and name that file.")
+        raise InputError(f"{path}: is a DWG drawing. Save it as DXF, and name that file.")
     # It logs each repair, which would reach the user's console.
     logging.getLogger("ezdxf").setLevel(logging.ERROR)
     try:
+        if b"EOF" not in content[-1000:]:
+            raise EOFError  # ezdxf would load the part that is there
         if content.startswith(b"AutoCAD Binary DXF"):
-            return Document.load(binary_tags_loader(content))
+            return Document.load(binary_tags_loader(content)), 0
         # ezdxf takes neither padding after a value, nor a line that ends in a bare return.
         lines = (line.rstrip(b" \t") for line in content.splitlines())
-        return recover.read(io.BytesIO(b"\n".join(lines) + b"\n"))[0]
+        document, audit = recover.read(io.BytesIO(b"\n".join(lines) + b"\n"))
     except Exception as error:  # ezdxf lets out whatever a damaged file causes
+        cause = "it is cut short" if isinstance(error, EOFError) else type(error).__name__
         raise InputError(
-            f"{name}: cannot be read as a DXF drawing ({type(error).__name__}). Save it again as DXF."
+            f"{path}: cannot be read as a DXF drawing ({cause}). Save it again as DXF."
         ) from None
+    return document, sum(
+        AuditError(each.code).name.startswith(_FATAL_FAULTS) for each in audit.fixes
+    )

@@ -22,11 +22,10 @@ _LEAST_CODE = 111
 _ROUNDING = 0.5
 
 
-def below_absolute_zero(values: Array, unit: str, options: ReadOptions) -> Mask:
+def below_absolute_zero(values: Array, unit: str) -> Mask:
     """No thermometer reads these, so they are codes whatever their digits."""
     scale, offset = conversion(unit, TEMPERATURE)
-    rounding = 0.0 if options.first_rules else _ROUNDING
-    return np.asarray(values * scale + offset <= ABSOLUTE_ZERO + rounding)
+    return np.asarray(values * scale + offset <= ABSOLUTE_ZERO + _ROUNDING)
 
 
 def find_codes(values: Array, options: ReadOptions) -> tuple[list[float], list[float]]:
@@ -35,7 +34,7 @@ def find_codes(values: Array, options: ReadOptions) -> tuple[list[float], list[f
         return [], []
     known = CODES + HIGH_CODES + DOUBTFUL_CODES
     readings = values[~np.isin(values, known)]
-    unlisted = [] if options.first_rules else _extremes_like_codes(readings)
+    unlisted = _extremes_like_codes(readings)
     suspect = np.isin(values, [*known, *unlisted])
     others = values[~suspect & ~np.isnan(values)]
     sure: list[float] = []

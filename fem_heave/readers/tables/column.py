@@ -58,8 +58,9 @@ class Column:
             iter(times or [kind for kind in (Look.NUMBER, Look.TEXT) if kind in looks]), Look.GAP
         )
         self._take_unit_setting()
-        small = self.is_temperature and not self.source.options.first_rules
-        self.marks = set() if times else marks_proven(self.cells, below_thousand=small)
+        self.marks = (
+            set() if times else marks_proven(self.cells, below_thousand=self.is_temperature)
+        )
 
     @property
     def setting(self) -> str | None:
@@ -88,7 +89,7 @@ class Column:
             return
         values = self._numbers.values
         if self.unit and self.is_temperature:
-            values[below_absolute_zero(values, respell(self.unit), self.source.options)] = np.nan
+            values[below_absolute_zero(values, respell(self.unit))] = np.nan
         sure, doubtful = find_codes(values, self.source.options)
         if doubtful and not self._fault_in_cells:
             code = f"{doubtful[0]:.10g}"
@@ -148,8 +149,9 @@ class Column:
         for row, cell in enumerate(self.cells):
             if isinstance(cell, Uncomputed):
                 raise self._error(
-                    f"the formula in cell {cell[1:]} has no saved result. "
-                    "Open the workbook in a spreadsheet program and save it.",
+                    f"the formula in cell {cell[1:]} has no calculated result. Open the workbook in a "
+                    "spreadsheet program, recalculate it (Ctrl+Shift+Alt+F9) and save it. If every "
+                    "result really is 0, paste them as values.",
                     row,
                 )
 
@@ -170,14 +172,12 @@ class Column:
 
     def _yields_to_unit(self, kind: Kind) -> bool:
         """Whether the file leaves the unit open. "Brine (supply)" and "T (N)" end in labels."""
-        if self.unit is None or self.source.options.first_rules:
+        if self.unit is None:
             return True
         return not is_surely_unit(self.unit) and not measures(respell(self.unit), kind)
 
     def _check_hints(self, unit: str, kind: Kind) -> None:
         """A header or a title may tell of another unit, in a way that cannot be relied on."""
-        if self.source.options.first_rules:
-            return
         header = f"{self.name} ({self.unit})" if self.unit else self.name
         is_scaled = SCALED.search(header) or self._has_scaled_title(kind)
         if is_scaled or _rivals(units_mentioned(_without_sizes(header)), unit, kind):
@@ -208,8 +208,7 @@ class Column:
 
     def _hints_at_unit(self, kind: Kind) -> bool:
         """Whether the name or a title tells of a unit of this kind, as "All in °F" does."""
-        is_scaled = SCALED.search(self.name) or self._has_scaled_title(kind)
-        if is_scaled and not self.source.options.first_rules:
+        if SCALED.search(self.name) or self._has_scaled_title(kind):
             return True
         mentioned = units_mentioned(re.sub(r"\d", " _", self.name)) | self.source.units_in_titles
         return any(measures(respell(unit), kind) for unit in mentioned)
@@ -221,7 +220,6 @@ class Column:
         written = {respell(suffix) for suffix in suffixes if suffix}
         if not written:
             return
-        overridden = overridden or self.source.options.first_rules
         # Beside "21%", a bare 0.3 may mean 0.3 % or 30 %.
         mixed = "" in suffixes and (self.unit is None or "%" in written)
         if (

@@ -162,7 +162,7 @@ def is_unit_row(row: Row) -> bool:
 def name_columns(source: Source, header: Row, unit_row: Row, line: int) -> list[Heading]:
     """A name of its own for each column, and its unit."""
     cells = [" ".join(cell.split())[:300] for cell in header]
-    split = list(map(_unit_at_end if source.options.first_rules else split_header, cells))
+    split = list(map(split_header, cells))
     stated = [is_unit(unit or "") for _, unit in split]
     unitless = [cell for cell, has_unit in zip(cells, stated, strict=True) if not has_unit]
     label_patterns = {pattern for cell in unitless for pattern in _label_patterns(cell).values()}

@@ -1,6 +1,7 @@
 """In a file with a row for each reading, the columns that tell whose reading it is."""
 
 from collections import Counter, defaultdict
+from itertools import pairwise
 
 import numpy as np
 
@@ -9,26 +10,37 @@ from fem_heave.readers.tables.cells import Look, Row
 from fem_heave.readers.tables.column import Column, respell
 from fem_heave.readers.tables.headers import fold, is_surely_unit, words
 from fem_heave.readers.tables.source import Source
+from fem_heave.readers.tables.table import Columns
 from fem_heave.units import LENGTH, measures
 
 DEPTH_NAMES = words("depth tiefe profondeur 深度 深さ")
-_LEVEL_NAMES = words("z elevation elev level distance position kote 標高 距離 位置")
+_ELEVATION_NAMES = words("elevation elev level reducedlevel z el rl kote cote 標高")
+_LEVEL_NAMES = _ELEVATION_NAMES | words("distance length position 距離 位置")
 UNIT_NAMES = words("unit units uom einheit 単位")
 VALUE_NAMES = words("value values reading result measurement wert messwert 値 計測値 測定値")
-_SENSOR_NAMES = words(
-    "sensor sensorid sensorname name id channel ch tag point pointid probe instrument gauge "
+# A column with one of these names labels the rows, whatever it holds.
+_POINT_NAMES = frozenset(
+    thing + label
+    for thing in words("point pt target prism reflector marker benchmark punkt 測点 プリズム")
+    for label in ("", *words("id no nr number name # nummer 名 番号"))
+)
+# One of these might also hold readings, or number the rows.
+_SENSOR_NAMES = _POINT_NAMES | words(
+    "sensor sensorid sensorno sensorname name id channel ch tag probe instrument gauge "
     "station variable parameter quantity series messstelle kanal "
-    "測点 測点名 計器 計器名 計器番号 センサ センサー センサー名 項目"
+    "計器 計器名 計器番号 センサ センサー センサー名 項目"
 )
 # Rows for each time, on average, beyond what a schedule's few jumps or a logger's restarts give.
 _REPEATS = 1.5
+# The share of rows that follow the usual order of a round, in which a sight is missed now and then.
+_IN_TURN = 0.75
+# Of the mean interval. Readings within one round follow each other faster than this.
+_BURST = 0.5
 
 
 def label_columns(columns: list[Column], times: Array) -> list[Column]:
     """No columns in a wide file. A depth, if there is one, comes last."""
     sensors = _sensor_columns(columns, times)
-    if not columns or columns[0].source.options.first_rules:
-        return sensors
     varied = [column for column in sensors if _varies(column)]
     places = [column for column in columns if column.look is Look.NUMBER and _varies(column)]
     places = [column for column in places if not any(column is sensor for sensor in sensors)]
@@ -38,11 +50,22 @@ def label_columns(columns: list[Column], times: Array) -> list[Column]:
     for column in places:
         if _is_named_depth(column) and _has_row_for_each(column, times, varied):
             return [*varied, column]
-    if not varied and _times_repeat(times):
+    if not varied and not _times_repeat(times):
+        levels = [column for column in places if fold(column.name) in _LEVEL_NAMES]
+        return [column for column in levels if _takes_turns(column, times)][:1] or sensors
+    if not varied:
         levels = [column for column in places if _is_level(column, times)]
         levels = levels or [column for column in places if _repeats_each_time(column, times)]
         return levels[:1] or sensors
     return sensors
+
+
+def depth_column(table: Columns) -> Column | None:
+    return next(iter(table.among(DEPTH_NAMES)), None)
+
+
+def elevation_column(table: Columns) -> Column | None:
+    return next(iter(table.among(_ELEVATION_NAMES)), None)
 
 
 def holds_readings(column: Column) -> bool:
@@ -87,15 +110,48 @@ def _sensor_columns(columns: list[Column], times: Array) -> list[Column]:
     has_value = any(fold(column.name) in VALUE_NAMES for column in columns)
     named = [column for column in columns if fold(column.name) in _SENSOR_NAMES and not column.unit]
     varied = [column for column in named if _varies(column)]
-    varied = [column for column in varied if has_value or repeated or column.look is Look.TEXT]
+    if not (has_value or repeated):
+        varied = [column for column in varied if _names_sensors(column, columns)]
     if varied or (named and has_value):
         return varied or named[:1]
     if not repeated or not (has_value or _times_repeat(times)):
-        return []
+        return [column for column in columns if _is_read_in_rounds(column, times)][:1]
     texts = [column for column in columns if column.look is Look.TEXT and column.is_filled()]
     texts = [column for column in texts if fold(column.name) not in UNIT_NAMES]
     texts = [column for column in texts if not holds_readings(column)]
     return (list(filter(_varies, texts)) or texts)[:1]
+
+
+def _names_sensors(column: Column, columns: list[Column]) -> bool:
+    """For a column that is named like a label, where every row has a time of its own."""
+    if column.look is Look.TEXT:
+        return True
+    if sum(map(holds_readings, columns)) < 2:  # it is the only column of readings
+        return False
+    recurs = len(set(column.cells)) < len(column.cells)
+    return fold(column.name) in _POINT_NAMES or (recurs and all(map(str.isdigit, column.cells)))
+
+
+def _takes_turns(column: Column, times: Array) -> bool:
+    """Whether, in order of time, the same few cells come round again and again."""
+    cells = [column.cells[row] for row in np.argsort(times, kind="stable")]
+    following = Counter(pairwise(cells))
+    usual = {before: after for (before, after), _ in reversed(following.most_common())}
+    in_turn = sum(following[pair] for pair in usual.items() if pair[0] != pair[1])
+    return 2 * len(set(cells)) <= len(cells) and in_turn >= _IN_TURN * (len(cells) - 1)
+
+
+def _is_read_in_rounds(column: Column, times: Array) -> bool:
+    """Whether a column of any name labels the points that an instrument sights one after another.
+
+    A weekday takes turns too, but at even intervals, and not in bursts with pauses between them.
+    """
+    first = column.cells[0]
+    is_label = not column.unit and (column.look is Look.TEXT or first.isdigit())
+    if not is_label or first not in column.cells[1:] or not _takes_turns(column, times):
+        return False
+    intervals = np.diff(np.sort(times)).astype(float)
+    return bool(np.quantile(intervals, 0.25) < _BURST * intervals.mean())
 
 
 def _varies(column: Column) -> bool:

@@ -102,6 +102,7 @@ def find_layout(source: Source, grid: Grid) -> Layout:
     for index in range(grid.lines.index(layout.lines[0])):
         if index != top and _trim(grid.rows[index]) != _trim(layout.units):
             title = " ; ".join(grid.rows[index])
+            source.titles.append(title)
             source.units_in_titles |= units_mentioned(title)
             source.has_factor_in_title |= bool(_TENTHS_OF_DEGREE.search(title))
     return layout

@@ -73,7 +73,7 @@ def decimal_mark(
         return next(iter(own))
     mark = "," if in_file == {","} else "."
     sure = mark if len(in_file) == 1 and not own else ""
-    if sure and not source.options.first_rules and _passes_a_thousand(cells):
+    if sure and _passes_a_thousand(cells):
         sure = ""
     text = plain("".join(set(cells)))
     if not own and not any(each != sure and each in text for each in ".,"):

@@ -1,38 +1,44 @@
 """Inclinometer readings: displacement against depth, at one time or several."""
 
-import re
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 
 from fem_heave.arrays import Array
-from fem_heave.readers.tables.cells import Look, is_unit, look, plain
+from fem_heave.readers.tables.cells import Look
 from fem_heave.readers.tables.column import Column
 from fem_heave.readers.tables.headers import fold, setting_for, words
-from fem_heave.readers.tables.labels import DEPTH_NAMES, UNIT_NAMES, below_the_top, depths_in
+from fem_heave.readers.tables.labels import (
+    UNIT_NAMES,
+    below_the_top,
+    depth_column,
+    depths_in,
+    elevation_column,
+)
 from fem_heave.readers.tables.series import other_columns
 from fem_heave.readers.tables.source import NO_OPTIONS, ReadOptions, Source, quote
 from fem_heave.readers.tables.table import Table, load
-from fem_heave.readers.tables.times.dates import EXCEL_1970, from_seconds, parse_dates
-from fem_heave.readers.tables.times.timeline import Timed, dates_or_elapsed, find_times, seconds_in
-from fem_heave.units import DAY, LENGTH
+from fem_heave.readers.tables.times.timeline import Timed, dates_or_elapsed, find_times
+from fem_heave.readers.tables.transposed import header_times, number_and_unit, timed_columns
+from fem_heave.units import LENGTH
 
 DISPLACEMENT = "displacement"
 MAX_POINTS = 20_000_000
 # Inclinometers report millimetres, so a bare number must not pass for metres.
 _DISPLACEMENT = replace(LENGTH, usual="mm", bare=False)
-_MEASURE = re.compile(
-    r"(?:(day|tag)|t ?=|depth|z ?=)? ?(-?\d+(?:[.,]\d+)?) ?(\D*?)[目後]?", re.IGNORECASE | re.ASCII
-)
 
 
 @dataclass(frozen=True)
 class Profiles(Timed):
-    """`depths` in m, rising. Each of `displacements` is in m, a row per time and a column per depth, NaN for a gap."""
+    """`depths` in m, rising. Each of `displacements` is in m, a row per time and a column per depth, NaN for a gap.
+
+    If the file gives elevations, the depths count from the highest, which is `top_elevation`.
+    """
 
     depths: Array
     displacements: dict[str, Array]
+    top_elevation: float | None
 
     @property
     def names(self) -> list[str]:
@@ -67,24 +73,30 @@ def read_profiles(
 def to_profiles(table: Table, unit: str | None = None) -> Profiles:
     source = table.source
     table.check_units_setting(also=[DISPLACEMENT, "depth"])
-    depth = next(iter(table.among(DEPTH_NAMES)), None)
-    found = None if depth and _timed_columns(table) else find_times(table)
+    elevation = elevation_column(table)
+    depth = depth_column(table) or elevation
+    by_elevation = elevation is not None and depth is elevation
+    found = None if depth and timed_columns(table) else find_times(table)
     count = len(table.lines)
     if depth and found:
-        columns = _readings(table, other_columns(table, [depth.name, *found[1]]))
+        places = [each.name for each in (depth, elevation) if each]
+        columns = _readings(table, other_columns(table, [*places, *found[1]]))
         readings = {column.name: _displacements(column, unit) for column in columns}
-        return _arrange(source, found[0], depths_in(depth), readings, np.array(table.lines))
-    if depth and (columns := _timed_columns(table)):
-        times = np.repeat(_header_times(source, columns), count)
+        return _arrange(
+            source, found[0], depths_in(depth), readings, np.array(table.lines), by_elevation
+        )
+    if depth and (columns := timed_columns(table)):
+        times = np.repeat(header_times(source, columns), count)
         depths = np.tile(depths_in(depth), len(columns))
     elif found and (
-        columns := [each for each in other_columns(table, found[1]) if _measure(each.name)]
+        columns := [each for each in other_columns(table, found[1]) if number_and_unit(each.name)]
     ):
         times = np.tile(found[0], len(columns))
         depths = np.repeat([_header_depth(column) for column in columns], count)
     else:
         raise source.error(
-            'holds no profiles. It needs a column "depth", and either a column of dates or a date heading each column.'
+            'holds no profiles. It needs a column "depth" or "elevation", and '
+            "either a column of dates or a date heading each column."
         )
     used = {column.name for column in columns} | set(
         found[1] if found else [depth.name] if depth else []
@@ -92,43 +104,13 @@ def to_profiles(table: Table, unit: str | None = None) -> Profiles:
     for column in other_columns(table, used):
         source.note(f"column {quote(column.name)} is headed by no {'depth' if found else 'time'}")
     readings = {DISPLACEMENT: np.concatenate([_displacements(column, unit) for column in columns])}
-    return _arrange(source, times, depths, readings, np.tile(table.lines, len(columns)))
-
-
-def _measure(header: str) -> tuple[float, str] | None:
-    """The number and unit of a header such as "7 d", "day 7" or "2.5 m"."""
-    match = _MEASURE.fullmatch(plain(header))
-    if not match or (match[3] and not is_unit(match[3])):
-        return None
-    return float(match[2].replace(",", ".")), "d" if match[1] else match[3]
-
-
-def _timed_columns(table: Table) -> list[Column]:
-    return [
-        column
-        for name, column in table.columns.items()
-        if look(name) is Look.DATE or _measure(name)
-    ]
-
-
-def _header_times(source: Source, columns: list[Column]) -> Array:
-    if any(look(column.name) is Look.DATE for column in columns):
-        return parse_dates(source, [column.name for column in columns], [0] * len(columns))
-    if source.options.date_format == "excel" and all(each.name.isdigit() for each in columns):
-        days = np.array([int(column.name) for column in columns])
-        return from_seconds((days - EXCEL_1970) * DAY)
-    seconds = []
-    for column in columns:
-        number, unit = _measure(column.name) or (np.nan, "")
-        if not (unit := unit or source.options.time_unit or ""):
-            remedy = 'Set time_unit, such as "d", or date_format to "excel".'
-            raise source.error(f"the time {quote(column.name)} has no unit. {remedy}")
-        seconds.append(number * seconds_in(source, unit))
-    return np.array(seconds)
+    return _arrange(
+        source, times, depths, readings, np.tile(table.lines, len(columns)), by_elevation
+    )
 
 
 def _header_depth(column: Column) -> float:
-    number, unit = _measure(column.name) or (np.nan, "")
+    number, unit = number_and_unit(column.name) or (np.nan, "")
     depth = Column(column.source, "depth", unit or None, [repr(number)], column.lines)
     depth.parse({"."})
     return float(depth.numbers(LENGTH)[0])
@@ -165,10 +147,16 @@ def _displacements(column: Column, unit: str | None) -> Array:
 
 
 def _arrange(
-    source: Source, times: Array, depths: Array, readings: dict[str, Array], lines: Array
+    source: Source,
+    times: Array,
+    depths: Array,
+    readings: dict[str, Array],
+    lines: Array,
+    by_elevation: bool,
 ) -> Profiles:
     """Readings, each with its time and depth, as a row per time and a column per depth."""
-    depths = below_the_top(source, depths)
+    top = float(depths.max()) if by_elevation else None
+    depths = below_the_top(source, depths) if top is None else (top - depths).round(9)
     distinct_times, row = np.unique(times, return_inverse=True)
     distinct_depths, column = np.unique(depths, return_inverse=True)
     shape = len(distinct_times), len(distinct_depths)
@@ -185,4 +173,4 @@ def _arrange(
     displacements = {name: np.full(shape, np.nan) for name in readings}
     for name, values in readings.items():
         displacements[name][row, column] = values
-    return Profiles(source, *dates_or_elapsed(distinct_times), distinct_depths, displacements)
+    return Profiles(source, *dates_or_elapsed(distinct_times), distinct_depths, displacements, top)

@@ -14,6 +14,8 @@ from fem_heave.readers.tables.headers import fold, setting_for, split_header, un
 from fem_heave.readers.tables.labels import (
     UNIT_NAMES,
     VALUE_NAMES,
+    depth_column,
+    elevation_column,
     holds_readings,
     label_columns,
     label_texts,
@@ -21,7 +23,14 @@ from fem_heave.readers.tables.labels import (
 )
 from fem_heave.readers.tables.source import NO_OPTIONS, ReadOptions, quote
 from fem_heave.readers.tables.table import Columns, Table, load
-from fem_heave.readers.tables.times.timeline import Timed, dates_or_elapsed, find_times, time_order
+from fem_heave.readers.tables.times.timeline import (
+    Timed,
+    dates_or_elapsed,
+    find_times,
+    is_time,
+    time_order,
+)
+from fem_heave.readers.tables.transposed import as_long_table, is_headed_by_time
 from fem_heave.units import Kind
 
 ROW_NUMBERS = words("no nr # record recordno index row scan 番号")
@@ -73,12 +82,20 @@ def read_series(path: Path | str, options: ReadOptions = NO_OPTIONS) -> Series:
 
 
 def to_series(table: Table) -> Series | None:
-    if (found := find_times(table)) is None:
+    label, *others = table.columns.values()
+    across = list(filter(is_headed_by_time, others))
+    if across and label.look not in (Look.DATE, Look.CLOCK) and not is_time(label):
+        label = depth_column(table) or elevation_column(table) or label
+        long, times = as_long_table(table, label, across)
+        series = _from_long(long, times, [long.columns[label.name]], list(long.columns.values()))
+    elif found := find_times(table):
+        times, rest = found[0], other_columns(table, found[1])
+        labels = label_columns(rest, times)
+        series = (
+            _from_long(table, times, labels, rest) if labels else _from_wide(table, times, rest)
+        )
+    else:
         return None
-    times, used = found
-    rest = other_columns(table, used)
-    labels = label_columns(rest, times)
-    series = _from_long(table, times, labels, rest) if labels else _from_wide(table, times, rest)
     if not series.columns:
         raise table.source.error("has times but no readings. Check the file, or set delimiter.")
     series.check_units_setting(also=table.names)
@@ -92,7 +109,8 @@ def other_columns(table: Table, used: Collection[str]) -> list[Column]:
     counters = [
         column.name
         for column in table.among(ROW_NUMBERS)
-        if column.look is Look.NUMBER and not column.unit
+        # One that repeats often is a label, as the number of a survey point is.
+        if column.look is Look.NUMBER and not column.unit and not _recurs(column)
     ]
     for name in counters:
         table.source.note(f"column {quote(name)} numbers the rows")
@@ -101,6 +119,10 @@ def other_columns(table: Table, used: Collection[str]) -> list[Column]:
         for name, column in table.columns.items()
         if name not in used and name not in counters
     ]
+
+
+def _recurs(column: Column) -> bool:
+    return 1 < len(set(column.cells)) <= len(column.cells) / 2
 
 
 def _from_wide(table: Table, times: Array, columns: list[Column]) -> Series:

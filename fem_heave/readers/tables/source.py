@@ -21,8 +21,6 @@ class ReadOptions:
     delimiter: str | None = None
     header_line: int | None = None
     time_column: str | None = None
-    # Read as the first release did, right or wrong: its stored runs were solved that way.
-    first_rules: bool = False
 
 
 NO_OPTIONS = ReadOptions()
@@ -35,6 +33,8 @@ class Source:
     path: Path
     options: ReadOptions
     skipped: list[str] = field(default_factory=list)
+    titles: list[str] = field(default_factory=list)  # the lines above the readings
+    spreadsheet_1970: int = 25569  # its number for 1 January 1970, unless it counts from 1904
     units_in_titles: set[str] = field(default_factory=set)
     has_factor_in_title: bool = False  # as in "Temperatures in 0.1 °C"
     assumed_units: dict[str, str] = field(default_factory=dict)  # by column, as each is asked for

@@ -10,14 +10,14 @@ import numpy as np
 from fem_heave.arrays import Array
 from fem_heave.readers.tables.cells import Look, look
 from fem_heave.readers.tables.column import Column, respell
-from fem_heave.readers.tables.headers import fold
-from fem_heave.readers.tables.labels import DEPTH_NAMES
-from fem_heave.readers.tables.profiles import to_profiles
+from fem_heave.readers.tables.headers import fold, setting_for
+from fem_heave.readers.tables.labels import depth_column, elevation_column
+from fem_heave.readers.tables.profiles import DISPLACEMENT, to_profiles
 from fem_heave.readers.tables.series import to_series
 from fem_heave.readers.tables.source import ReadOptions, Source, quote
 from fem_heave.readers.tables.table import Columns, Table, load
 from fem_heave.readers.tables.times.timeline import Timed
-from fem_heave.units import DAY, LENGTH, STRESS, TEMPERATURE, UnitError, conversion
+from fem_heave.units import DAY, LENGTH, STRESS, TEMPERATURE, UnitError, conversion, measures
 
 _REPORTED = (TEMPERATURE, replace(LENGTH, unit="mm"), replace(STRESS, unit="kPa"))
 _SWITCH = ("off",)
@@ -26,15 +26,15 @@ _SWITCH = ("off",)
 def summarise(path: Path, options: ReadOptions, profiles: bool = False) -> dict[str, Any]:
     """Times, readings and what was skipped, as plain values for JSON. `time` is None for a file without dates."""
     table = load(path, options)
-    if profiles or (
-        table.among(DEPTH_NAMES) and any(look(name) is Look.DATE for name in table.names)
-    ):
+    if profiles or _holds_displacements_by_depth(table):
         found = to_profiles(table)
         shapes = {
             name: {"unit": "mm", "values": [_listed(row * 1000) for row in found.values(name)]}
             for name in found.names
         }
         axes = {**_times(found), "depth_m": _listed(found.depths)}
+        if found.top_elevation is not None:
+            axes["elevation_m"] = _listed(found.top_elevation - found.depths)
         return {**axes, "series": shapes, "skipped": _notes(table.source)}
     if (series := to_series(table)) is None:
         return _without_time(table)
@@ -47,6 +47,14 @@ def summarise(path: Path, options: ReadOptions, profiles: bool = False) -> dict[
         numbers = series.as_written(name, words) if _holds_numbers(column) else None
         readings[name] = _describe(column, numbers, series.texts(name), words)
     return {**_times(series), "series": readings, "skipped": _notes(table.source)}
+
+
+def _holds_displacements_by_depth(table: Table) -> bool:
+    """Whether dates head the columns, and the readings under them are lengths."""
+    dated = [column for column in table.columns.values() if look(column.name) is Look.DATE]
+    units = (setting_for(table.source, DISPLACEMENT) or column.unit for column in dated)
+    is_length = any(unit and measures(respell(unit), LENGTH) for unit in units)
+    return is_length and bool(depth_column(table) or elevation_column(table))
 
 
 def _without_time(table: Table) -> dict[str, Any]:

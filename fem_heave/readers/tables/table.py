@@ -136,8 +136,7 @@ def load(path: Path | str, options: ReadOptions) -> Table:
             source.note(f"column {place + 1} has no name")
     marks = {mark for column in columns.values() for mark in column.marks}
     # Only a comma between the cells rules out the decimal comma, and with it 1.050 for a thousand.
-    has_point = grid.delimiter != ";" if options.first_rules else grid.delimiter == ","
-    marks = marks or ({"."} if has_point else set())
+    marks = marks or ({"."} if grid.delimiter == "," else set())
     for column in columns.values():
         column.parse(marks)
     return Table(source, columns, layout.lines, marks)

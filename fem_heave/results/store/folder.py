@@ -1,7 +1,7 @@
 """Writes into a results folder without losing anything.
 
 A journal lists every file before it is written, so that no other file is ever replaced or
-deleted. A lock on the journal keeps a second writer out, and goes with the process however it ends.
+deleted. A lock keeps a second writer out, and goes with the process however it ends.
 """
 
 import functools
@@ -9,14 +9,17 @@ import os
 import re
 import sys
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Literal, Self, TypeVar
 
+from filelock import FileLock, Timeout
+
 from fem_heave.errors import InputError
 
 JOURNAL = ".fem-heave"
+_LOCK = ".fem-heave.lock"
 _PARTIAL = ".partial"
 
 Kind = Literal["run", "study", "calibration"]
@@ -42,14 +45,26 @@ _PAUSES = (0.05, 0.1, 0.2, 0.5, 1.0, 2.0, 4.0)
 Outcome = TypeVar("Outcome")
 
 
-def _patiently(change: Callable[[], Outcome]) -> Outcome:
-    """Tries again while another program holds the file."""
-    for pause in _PAUSES:
-        try:
+class FileInUse(InputError):
+    """On Windows, a file that is open in a spreadsheet can be neither changed nor deleted."""
+
+
+def _patiently(path: Path, change: Callable[[], Outcome]) -> Outcome:
+    """Tries again while another program holds the file at `path`."""
+    for pause in (0.0, *_PAUSES):
+        time.sleep(pause)
+        with suppress(PermissionError):
             return change()
-        except PermissionError:
-            time.sleep(pause)
-    return change()
+    raise FileInUse(
+        f"{path}: is open in another program, such as a spreadsheet, or is read-only. "
+        "Close it there, or make it writable, and try again."
+    )
+
+
+def _touch(path: Path) -> None:
+    """Changes nothing, but needs the rights both to write the file and to delete it."""
+    path.open("r+b").close()
+    path.replace(path)
 
 
 def file_name(name: str) -> str:
@@ -63,21 +78,21 @@ def file_name(name: str) -> str:
 class Folder:
     def __init__(self, path: Path) -> None:
         self.path = path
+        self._lock = FileLock(path / _LOCK, timeout=0, thread_local=False)
         try:
             path.mkdir(parents=True, exist_ok=True)
+            self._lock.acquire()
             self._journal = (path / JOURNAL).open(
                 "a+", encoding="utf-8", errors="surrogateescape", newline="\n"
             )
-        except OSError as error:
-            raise InputError(
-                f"{path}: cannot be written to ({error.strerror}). Choose another folder."
-            ) from None
-        try:
-            self._lock()
-        except OSError:
-            self._journal.close()
+        except Timeout:
             raise InputError(
                 f"{path}: is in use by another run. Wait for it, or choose another folder."
+            ) from None
+        except OSError as error:
+            self._lock.release()
+            raise InputError(
+                f"{path}: cannot be written to ({error.strerror}). Choose another folder."
             ) from None
         self._journal.seek(0)
         listed = self._journal.read().splitlines()
@@ -87,17 +102,6 @@ class Folder:
             if name and (path / name).resolve().is_relative_to(path.resolve())
         }
 
-    def _lock(self) -> None:
-        if sys.platform == "win32":
-            import msvcrt
-
-            self._journal.seek(0)
-            msvcrt.locking(self._journal.fileno(), msvcrt.LK_NBLCK, 1)
-        else:
-            import fcntl
-
-            fcntl.flock(self._journal, fcntl.LOCK_EX | fcntl.LOCK_NB)
-
     def __enter__(self) -> Self:
         return self
 
@@ -106,6 +110,9 @@ class Folder:
             self._journal.close()
             if not self.written:
                 (self.path / JOURNAL).unlink()
+        with suppress(OSError):  # Windows refuses, and there the lock deletes its own file
+            (self.path / _LOCK).unlink()
+        self._lock.release()
 
     def reserve_for(self, kind: Kind, overwrite: bool = False) -> None:
         """Refuses a folder that holds another kind of work, unless that is to be overwritten.
@@ -144,6 +151,11 @@ class Folder:
                 "Move it, or choose another folder."
             )
 
+    def check_replaceable(self, names: Iterable[str]) -> None:
+        """Refuses to go on if another program holds one of these files."""
+        for name in sorted(self._present().intersection(names)):
+            _patiently(self.path / name, functools.partial(_touch, self.path / name))
+
     def _claim(self, name: str) -> Path:
         self.check_free(name)
         if name not in self.written:
@@ -159,9 +171,9 @@ class Folder:
         target, partial = self._claim(name), self._claim(_PARTIAL)
         try:
             yield partial
-            _patiently(lambda: partial.replace(target))
+            _patiently(target, lambda: partial.replace(target))
         finally:
-            _patiently(lambda: partial.unlink(missing_ok=True))
+            _patiently(partial, lambda: partial.unlink(missing_ok=True))
 
     def write(self, name: str, content: str | bytes) -> None:
         with self.replacing(name) as path:
@@ -170,7 +182,7 @@ class Folder:
     def extend(self, name: str, length: int, text: str) -> int:
         """Adds to the first `length` bytes of a file, and drops the rest. Gives the new length."""
         path = self._claim(name)
-        with _patiently(lambda: path.open("ab", buffering=0)) as file:
+        with _patiently(path, lambda: path.open("ab", buffering=0)) as file:
             file.truncate(length)
             content = memoryview(text.encode())
             try:
@@ -182,9 +194,11 @@ class Folder:
         return length + len(text.encode())
 
     def remove(self, *names: str) -> None:
-        """Deletes those of `names` that the journal lists."""
+        """Deletes those of `names` that the journal lists: all of them, or none."""
+        self.check_replaceable(names)
         for name in self.written.intersection(names):
-            _patiently(functools.partial((self.path / name).unlink, missing_ok=True))
+            path = self.path / name
+            _patiently(path, functools.partial(path.unlink, missing_ok=True))
         self.written.difference_update(names)
         self._journal.truncate(0)
         self._journal.write("".join(f"{name}\n" for name in sorted(self.written)))

@@ -1,6 +1,6 @@
 """The distance from the pipes to a structure that a sweep moves."""
 
-import numpy as np
+import shapely
 
 from fem_heave.case import Case
 from fem_heave.case.load import build_case
@@ -8,9 +8,6 @@ from fem_heave.case.overrides import dotted
 from fem_heave.case.site.structures import Structure
 from fem_heave.errors import InputError
 from fem_heave.studies.plan import Variation
-
-# A wall of pipes counts as this many points, which are 5 mm apart on a wall of 10 m.
-_POINTS_OF_WALL = 2001
 
 
 def add_distances(case: Case, key: str, variations: list[Variation]) -> str | None:
@@ -45,15 +42,15 @@ def _moved_structure(case: Case, key: str) -> int | None:
 
 def _distance(case: Case, structure: Structure) -> float:
     """From the centre of the nearest pipe to the structure's outer face."""
-    groups = [
-        np.linspace(each.wall.start, each.wall.end, _POINTS_OF_WALL) if each.wall else each.centres
+    pipes = [
+        shapely.LineString([each.wall.start, each.wall.end])
+        if each.wall
+        else shapely.MultiPoint(each.centres)
         for each in case.pipes
     ]
-    # As complex numbers. An outline is a polygon, or a point, grown by a radius.
-    pipes = np.vstack(groups) @ [1, 1j]
-    corners = np.array(structure.outline.points) @ [1, 1j]
-    sides = np.roll(corners, -1) - corners
-    offsets = pipes[:, None] - corners
-    share_along_side = (offsets / np.where(sides == 0, 1, sides)).real.clip(0, 1)
-    to_polygon = float(np.abs(offsets - share_along_side * sides).min())
-    return abs(to_polygon - structure.outline.radius)
+    # An outline is a polygon, or a point that is grown by a radius.
+    outline = structure.outline
+    core = (
+        shapely.Point(outline.points[0]) if outline.radius else shapely.LinearRing(outline.points)
+    )
+    return abs(float(shapely.distance(core, pipes).min()) - outline.radius)

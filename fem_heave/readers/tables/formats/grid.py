@@ -27,11 +27,9 @@ class Grid:
 
 
 def text_grid(source: Source, content: bytes) -> Grid:
-    text, encoding = decode(source.path, content, source.options.encoding)
-    if encoding.startswith("cp") and not source.options.encoding:
-        source.note(
-            f"read as {'Shift-JIS' if encoding == 'cp932' else 'Windows-1252'}; set encoding if it is not"
-        )
+    text, note = decode(source.path, content, source.options.encoding)
+    if note:
+        source.note(f"{note}, or set encoding")
     # Loggers pad the end with these, and files joined together keep their byte-order marks.
     text = text.rstrip("\0\x1a").replace("\ufeff", "").replace("\u200b", "")
     if "\0" in text:

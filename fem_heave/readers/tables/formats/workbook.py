@@ -4,6 +4,7 @@ import io
 import re
 import warnings
 import zipfile
+from collections import defaultdict
 from datetime import date, datetime, time, timedelta
 from typing import Any
 
@@ -16,6 +17,10 @@ from fem_heave.readers.tables.source import Source, quote
 MAX_UNPACKED_BYTES = 300_000_000
 MAX_CELLS = 10_000_000
 _FORMULA = re.compile(rb"<(?:\w+:)?f[ >/]")
+# The built-in formats of dates in Japanese, Chinese and Korean, which openpyxl takes for numbers.
+_EAST_ASIAN_DATES = {*range(27, 37), *range(50, 59)}
+# A sheet in which so many formulas all give exactly 0 was never calculated.
+_FEWEST_ZEROS = 3
 
 
 def workbook_grid(source: Source, content: bytes) -> Grid:
@@ -25,8 +30,10 @@ def workbook_grid(source: Source, content: bytes) -> Grid:
             _check_size(source, content)
             book = _open(content, results=True)
             title, rows = _choose_sheet(source, book)
+            source.spreadsheet_1970 = (datetime(1970, 1, 1) - book.epoch).days
             if _has_formulas(content):
-                _mark_uncomputed(rows, book[title], _open(content, results=False)[title])
+                formulas = _open(content, results=False)[title]
+                _mark_uncomputed(rows, book[title], formulas, _calculation_settings(content))
     except InputError:
         raise
     except Exception:  # a damaged archive raises many unrelated types
@@ -57,16 +64,41 @@ def _has_formulas(content: bytes) -> bool:
         return any(_FORMULA.search(archive.read(name)) for name in sheets)
 
 
-def _mark_uncomputed(rows: list[Row], results: Any, formulas: Any) -> None:
-    """A formula without a saved result reads as an empty cell, and would pass for a gap."""
+def _calculation_settings(content: bytes) -> dict[bytes, bool]:
+    """The flags that the workbook states. openpyxl would fill in others from its own defaults."""
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        stated = b"".join(re.findall(rb"<(?:\w+:)?calcPr[^>]*", archive.read("xl/workbook.xml")))
+    return {name: value in (b"1", b"true") for name, value in re.findall(rb'(\w+)="(\w*)"', stated)}
+
+
+def _mark_uncomputed(
+    rows: list[Row], results: Any, formulas: Any, flags: dict[bytes, bool]
+) -> None:
+    """A program that writes formulas without calculating them saves no result, or a result of 0.
+
+    Such a program usually asks for the workbook to be calculated when it is next opened.
+    """
     formulas.reset_dimensions()
+    columns = defaultdict(list)
     for index, pair in enumerate(zip(results.iter_rows(), formulas.iter_rows(), strict=True)):
-        cells = list(rows[index])
         for place, (result, formula) in enumerate(zip(*pair, strict=True)):
             # A formula that gave "" has a result, of the type "str".
-            if formula.data_type == "f" and result.value is None and result.data_type != "str":
-                cells[place] = Uncomputed(f"={formula.coordinate}")
-        rows[index] = tuple(cells)
+            if formula.data_type == "f" and (result.value is not None or result.data_type != "str"):
+                columns[place].append((index, formula.coordinate, result.value))
+    values = [value for column in columns.values() for *_, value in column]
+    is_stale = not flags.get(b"calcCompleted", True)
+    never_calculated = flags.get(b"fullCalcOnLoad") or (
+        len(values) >= _FEWEST_ZEROS and not any(values)
+    )
+    for place, column in columns.items():
+        are_placeholders = never_calculated and not any(value for *_, value in column)
+        for index, address, value in column:
+            if value is None or is_stale or are_placeholders:
+                rows[index] = (
+                    *rows[index][:place],
+                    Uncomputed(f"={address}"),
+                    *rows[index][place + 1 :],
+                )
 
 
 def _choose_sheet(source: Source, book: Any) -> tuple[str, list[Row]]:
@@ -110,12 +142,16 @@ def _rows(source: Source, sheet: Any) -> list[Row]:
             raise source.error(
                 f"sheet {quote(sheet.title)} has more than {MAX_CELLS:,} cells. Split it."
             )
-        rows.append(tuple(map(_text, cells)))
+        rows.append(tuple(_text(cell, sheet.parent.epoch) for cell in cells))
     return rows
 
 
-def _text(cell: Any) -> str:
+def _text(cell: Any, epoch: datetime) -> str:
     value = cell.value
+    if type(value) in (int, float) and cell.style_array.numFmtId in _EAST_ASIAN_DATES:
+        from openpyxl.utils.datetime import from_excel
+
+        value = from_excel(value, epoch)
     if isinstance(value, int | float) and not isinstance(value, bool):
         # A cell that shows 21 % holds 0.21, which under a header in % would be read a hundred times too small.
         percent = "%" in (shown := cell.number_format) and "%" in re.sub(r'"[^"]*"|\\.', "", shown)

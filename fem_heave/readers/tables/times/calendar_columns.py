@@ -33,7 +33,7 @@ def calendar_dates(table: Table, clocks: list[Column]) -> tuple[Array, list[str]
     has_dates = any(column.look is Look.DATE for column in table.columns.values())
     if year and month and day and month.look is Look.NUMBER:
         return _with_time_of_day(table, _days(year, month, day), [year, month, day], clocks)
-    if has_dates or table.source.options.first_rules:
+    if has_dates:
         return None
     if year and month and day:
         return _with_time_of_day(table, _days(year, month, day), [year, month, day], clocks)
@@ -182,7 +182,7 @@ def _clock_parts(table: Table, days: list[str]) -> list[Column]:
     # With one row a day, a number under "time" may as well be elapsed time.
     several_a_day = len(set(days)) < len(days)
     joint = _first(table, _HOUR_AND_MINUTE if several_a_day else _HOUR_AND_MINUTE - CLOCK_NAMES)
-    if not parts and joint and not joint.unit and not source.options.first_rules:
+    if not parts and joint and not joint.unit:
         parts = [joint]
     if len(parts) == 1 and _holds_hour_and_minute(parts[0]):
         cells = [plain(cell).zfill(4) for cell in parts[0].cells]

@@ -11,7 +11,6 @@ from fem_heave.errors import InputError
 from fem_heave.readers.tables.cells import MONTHS, STAMP, WEEKDAY, Row, plain
 from fem_heave.readers.tables.source import Source, quote
 
-EXCEL_1970 = 25569  # a spreadsheet's number for 1 January 1970
 _EPOCH = datetime(1970, 1, 1)
 _ORDERS = {"dmy": "day/month/year", "mdy": "month/day/year", "ymd": "year/month/day"}
 _ERAS = {"令和": 2018, "r": 2018, "平成": 1988, "h": 1988}

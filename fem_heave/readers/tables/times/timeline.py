@@ -18,7 +18,6 @@ from fem_heave.readers.tables.times.calendar_columns import (
     refuse_calendar_days,
 )
 from fem_heave.readers.tables.times.dates import (
-    EXCEL_1970,
     clock_seconds,
     from_seconds,
     parse_dates,
@@ -37,8 +36,7 @@ _TIME_NAMES = DATE_NAMES.union(
 # Dates written as one number: 20260413, and on to the hour, the minute or the second.
 _COMPACT_DAY = r"((?:19|20)\d\d)(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])"
 _COMPACT = re.compile(_COMPACT_DAY + r"(?:([0-2]\d):?([0-5]\d)?([0-5]\d)?)?")
-# Seconds a count, and the count on 1 January 1970.
-_COUNTS = {"excel": (DAY, EXCEL_1970), "unix": (1.0, 0)}
+_COUNTS = ("excel", "unix")
 
 
 @dataclass(frozen=True)
@@ -79,6 +77,12 @@ def find_times(table: Table) -> tuple[Array, list[str]] | None:
     return found
 
 
+def is_time(column: Column) -> bool:
+    """Whether its header says that it holds the time of each row."""
+    is_chosen = fold(column.name) == fold(column.source.options.time_column or "")
+    return is_chosen or fold(column.name) in _TIME_NAMES or bool(_seconds_in(column.unit or "-"))
+
+
 def _bar_columns_timed_otherwise(table: Table, used: Column) -> None:
     """In "date, T, date, H", each reading belongs to the dates on its left."""
     stem = used.repeats or used.name
@@ -105,7 +109,7 @@ def _find_times(table: Table) -> tuple[Array, list[str]] | None:
         dated = [column for column in columns if column.look is Look.DATE]
         named = table.among(_TIME_NAMES)
         named = [column for column in named if column.look not in (Look.CLOCK, Look.GAP)]
-        if named and not source.options.first_rules:
+        if named:
             dated = [each for each in dated if fold(each.name) in _TIME_NAMES or _dates_rows(each)]
         candidates = (
             [column for column in dated if fold(column.name) in _TIME_NAMES]
@@ -136,8 +140,6 @@ def _holds_compact_dates(column: Column) -> bool:
 
 def _clocks_of(table: Table, days: Column, clocks: list[Column]) -> list[Column]:
     """The columns that may give the rows' time of day, unlike a "time of maximum" further along."""
-    if not clocks or table.source.options.first_rules:
-        return clocks
     if named := [clock for clock in clocks if fold(clock.name) in _TIME_NAMES]:
         return named
     if len(set(days.cells)) < len(days.cells):
@@ -221,7 +223,7 @@ def _from_numbers(table: Table, column: Column) -> Array:
             f"{quote(column.name)} is read as a spreadsheet's day numbers; set time_unit if it is not"
         )
     if style in _COUNTS:
-        scale, epoch = _COUNTS[style]
+        scale, epoch = (DAY, source.spreadsheet_1970) if style == "excel" else (1.0, 0)
         seconds = np.round((counts - epoch) * scale)
         if np.abs(seconds).max() > 2e9 + 2e9 * (seconds.min() > 0):
             raise source.error(
@@ -233,7 +235,7 @@ def _from_numbers(table: Table, column: Column) -> Array:
             f'{quote(column.name)} has no unit. Set time_unit, such as "d" or "h", or date_format to "excel" or "unix".'
         )
     seconds = seconds_in(source, unit)
-    if seconds == DAY and not source.options.time_column and not source.options.first_rules:
+    if seconds == DAY and not source.options.time_column:
         refuse_calendar_days(table, column, counts)
     return counts * seconds
 

@@ -129,8 +129,9 @@ def test_pipes_keep_their_order_and_a_pitch_circle_is_none_of_them(tmp_path):
 
     draw(tmp_path, more=mixed)
     assert loaded(tmp_path, pipes=layer("Mixed")).pipes[0].centres.tolist() == PIPES
-    with pytest.raises(InputError, match=r"radius 1 m at \[1, -5\] m is too large for a pipe"):
-        loaded(tmp_path, pipes=layer("Pipes"))
+    case = loaded(tmp_path, pipes=layer("Pipes"))
+    assert case.pipes[0].centres.tolist() == PIPES
+    assert "too large for a pipe, the first of radius 1 m about [1, -5] m" in case.notes[-1]
 
 
 def test_two_circles_are_a_ring(tmp_path):
@@ -176,7 +177,7 @@ def test_an_empty_drawing_is_not_asked_for_its_unit(tmp_path):
         ({"footing": layer("Fooing")}, r'nothing on layer "Fooing".*Footing'),
         ({"pipes": layer("GL")}, "has no pipes"),
         ({"surface": layer("Pipes")}, "has no line"),
-        ({"surface": layer("Footing")}, "turns back"),
+        ({"surface": layer("Footing")}, "has no line"),
         ({"surface": layer("GL", unit="kPa")}, r"domain\.surface"),
         ({"surface": {"file": "site.dxf"}}, r"domain\.surface\.layer: is missing"),
         ({"surface": layer("GL", file="none.dxf")}, r"none\.dxf"),

@@ -1,0 +1,100 @@
+"""The entities of model space, each with the block references that place it."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import shapely
+from ezdxf.addons.drawing import Frontend, RenderContext
+from ezdxf.addons.drawing.recorder import Recorder
+from ezdxf.xclip import XClip
+
+from fem_heave.arrays import Array
+
+# Blocks within blocks can multiply without end. The front end visits this many in about 20 s.
+MAX_ENTITIES = 1_000_000
+# No real drawing nests so deeply, but a block that contains itself does.
+MAX_DEPTH = 30
+
+
+@dataclass(frozen=True)
+class Reference:
+    """One use of a block."""
+
+    matrix: Array  # 4 × 4, which takes a row [x, y, z, 1] of the block into its parent
+    window: shapely.Geometry | None  # the part of the block that a clip leaves visible
+    frozen_layer: str | None  # the layer that it is on, if that is frozen
+
+
+@dataclass(frozen=True)
+class Placed:
+    entity: Any
+    references: tuple[Reference, ...]  # from the innermost outwards
+    is_invisible: bool
+
+
+def entities_by_layer(document: Any) -> dict[str, list[Placed]]:
+    """In the order drawn. Raises `ValueError` for a drawing that is past the limits."""
+    collector = _Collector(document)
+    collector.draw_entities(document.modelspace())
+    return collector.found
+
+
+class _Collector(Frontend):
+    """ezdxf's drawing front end, which collects the entities instead of drawing them.
+
+    It resolves each entity's layer. The transformations are applied later, to points: the front
+    end's own are wrong for a rotated block within an unevenly scaled one, and fail at a z scale of 0.
+    """
+
+    def __init__(self, document: Any) -> None:
+        super().__init__(RenderContext(document), Recorder())
+        self.found: dict[str, list[Placed]] = {}
+        self._frozen = {each.dxf.name.casefold() for each in document.layers if each.is_frozen()}
+        self._references: tuple[Reference, ...] = ()
+        self._is_in_invisible_block = False
+        self._count = 0
+
+    def override_properties(self, entity: Any, properties: Any) -> None:
+        """A layer that a case names is read even if it is switched off."""
+        properties.is_visible = True
+
+    def draw_entity(self, entity: Any, properties: Any) -> None:
+        is_invisible = self._is_in_invisible_block or bool(entity.dxf.invisible)
+        block = entity.block() if entity.dxftype() == "INSERT" else None
+        self._count += 1 if block is None else entity.mcount
+        if self._count > MAX_ENTITIES or len(self._references) > MAX_DEPTH:
+            raise ValueError(
+                f"has more than {MAX_ENTITIES:,} entities, or blocks nested over {MAX_DEPTH} deep. "
+                "Save the layers that the case needs as a drawing of their own."
+            )
+        if block is None or not len(block):
+            placed = Placed(entity, self._references, is_invisible)
+            self.found.setdefault(properties.layer, []).append(placed)
+            return
+        outer = self._references, self._is_in_invisible_block
+        layer, window = properties.layer.casefold(), _window(XClip(entity))
+        self.ctx.push_state(properties)
+        for each in entity.multi_insert() if entity.mcount > 1 else [entity]:
+            matrix = np.array(list(each.matrix44().rows()))
+            reference = Reference(matrix, window, layer if layer in self._frozen else None)
+            self._references, self._is_in_invisible_block = (reference, *outer[0]), is_invisible
+            self.draw_entities(block)
+        self.ctx.pop_state()
+        self._references, self._is_in_invisible_block = outer
+
+
+def _window(clip: XClip) -> shapely.Geometry | None:
+    if not (clip.has_clipping_path and clip.is_clipping_enabled):
+        return None
+    path = clip.get_block_clipping_path()
+    inner = _polygon(path.inner_polygon())
+    return _polygon(path.outer_bounds().rect_vertices()) - inner if path.is_inverted_clip else inner
+
+
+def _polygon(vertices: Any) -> shapely.Geometry:
+    """Two vertices are the corners of a rectangle."""
+    corners = shapely.multipoints([tuple(each) for each in vertices])
+    if len(vertices) < 3:
+        return shapely.envelope(corners)
+    return shapely.make_valid(shapely.Polygon(shapely.get_coordinates(corners)))

@@ -1,0 +1,79 @@
+"""Tables in which time runs across the page: a column for each date, and a row for each depth or sensor."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+
+from fem_heave.arrays import Array
+from fem_heave.readers.tables.cells import Look, is_unit, look, plain
+from fem_heave.readers.tables.column import Column
+from fem_heave.readers.tables.source import Source, quote
+from fem_heave.readers.tables.table import Table
+from fem_heave.readers.tables.times.dates import from_seconds, parse_dates
+from fem_heave.readers.tables.times.timeline import seconds_in
+from fem_heave.units import DAY, TIME, measures
+
+_MEASURE = re.compile(
+    r"(?:(day|tag)|t ?=|depth|z ?=)? ?(-?\d+(?:[.,]\d+)?) ?(\D*?)[目後]?", re.IGNORECASE | re.ASCII
+)
+
+
+def number_and_unit(header: str) -> tuple[float, str] | None:
+    """The number and unit of a header such as "7 d", "day 7" or "2.5 m"."""
+    match = _MEASURE.fullmatch(plain(header))
+    if not match or (match[3] and not is_unit(match[3])):
+        return None
+    return float(match[2].replace(",", ".")), "d" if match[1] else match[3]
+
+
+def timed_columns(table: Table) -> list[Column]:
+    return [
+        column
+        for name, column in table.columns.items()
+        if look(name) is Look.DATE or number_and_unit(name)
+    ]
+
+
+def header_times(source: Source, columns: list[Column]) -> Array:
+    if any(look(column.name) is Look.DATE for column in columns):
+        return parse_dates(source, [column.name for column in columns], [0] * len(columns))
+    if source.options.date_format == "excel" and all(each.name.isdigit() for each in columns):
+        days = np.array([int(column.name) for column in columns])
+        return from_seconds((days - source.spreadsheet_1970) * DAY)
+    seconds = []
+    for column in columns:
+        number, unit = number_and_unit(column.name) or (np.nan, "")
+        if not (unit := unit or source.options.time_unit or ""):
+            remedy = 'Set time_unit, such as "d", or date_format to "excel".'
+            raise source.error(f"the time {quote(column.name)} has no unit. {remedy}")
+        seconds.append(number * seconds_in(source, unit))
+    return np.array(seconds)
+
+
+def is_headed_by_time(column: Column) -> bool:
+    """Unlike "2.5" or "2.5 m", which more probably tells a depth."""
+    _, unit = number_and_unit(column.name) or (None, None)
+    options = column.source.options
+    is_stated = unit == "" and bool(options.time_unit or options.date_format == "excel")
+    return look(column.name) is Look.DATE or is_stated or measures(unit or None, TIME)
+
+
+def as_long_table(table: Table, label: Column, columns: list[Column]) -> tuple[Table, Array]:
+    """The same readings with a row for each, in the columns `label` and "value"; and their times."""
+    source, count = table.source, len(table.lines)
+    units = {column.unit for column in columns} - {None}
+    if len(units) > 1:
+        raise source.error("the columns of readings differ in their units. Use one throughout.")
+    for name in table.names:
+        if name != label.name and not any(name == column.name for column in columns):
+            source.note(f"column {quote(name)} is headed by no time")
+    lines, cells = table.lines * len(columns), [cell for each in columns for cell in each.cells]
+    both = (
+        replace(label, cells=list(label.cells) * len(columns), lines=lines),
+        Column(source, "value", units.pop() if units else None, cells, lines),
+    )
+    for column in both:
+        column.parse(table.decimal_marks)
+    long = Table(source, {column.name: column for column in both}, lines, table.decimal_marks)
+    return long, np.repeat(header_times(source, columns), count)
