@@ -1,9 +1,10 @@
 import re
-from importlib.resources import files
+from pathlib import Path
 from string import Formatter
 
 import pytest
 
+from fem_heave import report
 from fem_heave.monitoring import notices as comparison_notices
 from fem_heave.report.words import Words, catalogue, number
 from fem_heave.results.summary import Notice
@@ -32,11 +33,7 @@ def test_both_languages_take_the_same_values():
 
 
 def test_every_key_that_the_code_names_has_words():
-    code = "".join(
-        each.read_text("utf-8")
-        for each in files("fem_heave.report").iterdir()
-        if each.name.endswith(".py")
-    )
+    code = "".join(each.read_text("utf-8") for each in Path(report.__file__).parent.rglob("*.py"))
     keys = " ".join(re.findall(r"""say(?:\.header)?\(\s*["']([\w ]+)["']""", code)).split()
     assert len(keys) > 100
     assert set(keys) - set(catalogue()["text"]) == set()
