@@ -41,6 +41,14 @@ def test_a_prism_has_a_series_for_each_column_even_from_one_round(saved):
     assert read_series(saved(text)).names == ["7 dX", "7 dZ", "8 dX", "8 dZ"]
 
 
+def test_a_point_keeps_its_name_when_a_spreadsheet_adds_a_decimal(saved):
+    assert read_series(saved("day,Point,H (mm)\n0,101.0,1\n0,102.0,2")).names == ["101", "102"]
+
+
+def test_a_sensor_that_is_named_like_a_time_does_not_turn_the_table(saved):
+    assert read_series(saved("No,Date,24 h\n1,2026-04-01,3\n2,2026-04-02,4")).names == ["24 h"]
+
+
 def test_a_weekday_is_no_label(saved):
     days = ["Mon", "Tue", "Wed", "Thu", "Fri"]
     rows = [
@@ -56,6 +64,7 @@ def test_a_weekday_is_no_label(saved):
     [
         "Depth (m),2026-04-01,2026-04-02\n,°C,°C\n0.5,12,7\n1.0,13,5",
         "Depth (cm),2026-04-02 (°F),2026-04-01 (°F)\n50,44.6,53.6\n100,41,55.4",
+        "Depth (m),46113,46114.5\n0.5,12,7\n1,13,5",
         "Depth,0 d,7 d\n-0.5,12,7\n-1,13,5",
         "Distance (m),2026-04-01,2026-04-02\n0.5,12,7\n1,13,5",
     ],

@@ -26,7 +26,7 @@ def test_a_hole_that_curves_evenly_follows_its_circle(tmp_path, depth):
 
 
 def test_an_azimuth_that_passes_north_does_not_swing_through_south(tmp_path):
-    text = "pipe,depth (m),inclination,azimuth\n1,0,1,350\n1,20,1,10\n"
+    text = "pipe,DEPTH (M),INCLINATION (DEG),AZIMUTH\n1,0,1,350\n1,20,1,10\n"
     north = 10 * np.sin(np.radians(1)) * np.cos(np.radians(10))
     assert offsets(tmp_path, text, depth=10)[0, 1] == pytest.approx(north, rel=1e-3)
 

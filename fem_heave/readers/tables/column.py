@@ -22,7 +22,7 @@ _SPELLINGS = {
     **{"摂氏": "°C", "華氏": "°F"},
     **{
         unit: unit
-        for unit in ("mm", "cm", "m", "ft", "in", "d", "h", "min", "s", "sec", "bar", "psi")
+        for unit in ("mm", "cm", "m", "ft", "in", "d", "h", "min", "s", "sec", "bar", "psi", "deg")
     },
 }
 # Programs without a degree sign write "oF" or "*F".

@@ -1,5 +1,6 @@
 """In a file with a row for each reading, the columns that tell whose reading it is."""
 
+import re
 from collections import Counter, defaultdict
 from itertools import pairwise
 
@@ -30,6 +31,8 @@ _SENSOR_NAMES = _POINT_NAMES | words(
     "station variable parameter quantity series messstelle kanal "
     "計器 計器名 計器番号 センサ センサー センサー名 項目"
 )
+# The number of a point, which a spreadsheet may have saved as 101.0.
+_WHOLE = re.compile(r"^(\d+)(?:[.,]0)?$")
 # Rows for each time, on average, beyond what a schedule's few jumps or a logger's restarts give.
 _REPEATS = 1.5
 # The share of rows that follow the usual order of a round, in which a sight is missed now and then.
@@ -82,7 +85,11 @@ def tells_depth(label: Column) -> bool:
 def label_texts(label: Column) -> Row:
     """Depths are spelt in one way, so that 2, 2.0 and 200 cm are all "2 m"."""
     if not tells_depth(label):
-        return label.cells
+        return (
+            [_WHOLE.sub(r"\1", cell) for cell in label.cells]
+            if label.look is Look.NUMBER
+            else label.cells
+        )
     depths = depths_in(label)
     if _is_named_depth(label):
         depths = below_the_top(label.source, depths)
@@ -129,7 +136,9 @@ def _names_sensors(column: Column, columns: list[Column]) -> bool:
     if sum(map(holds_readings, columns)) < 2:  # it is the only column of readings
         return False
     recurs = len(set(column.cells)) < len(column.cells)
-    return fold(column.name) in _POINT_NAMES or (recurs and all(map(str.isdigit, column.cells)))
+    return fold(column.name) in _POINT_NAMES or (
+        recurs and all(map(_WHOLE.fullmatch, set(column.cells)))
+    )
 
 
 def _takes_turns(column: Column, times: Array) -> bool:
@@ -147,7 +156,7 @@ def _is_read_in_rounds(column: Column, times: Array) -> bool:
     A weekday takes turns too, but at even intervals, and not in bursts with pauses between them.
     """
     first = column.cells[0]
-    is_label = not column.unit and (column.look is Look.TEXT or first.isdigit())
+    is_label = not column.unit and (column.look is Look.TEXT or _WHOLE.fullmatch(first))
     if not is_label or first not in column.cells[1:] or not _takes_turns(column, times):
         return False
     intervals = np.diff(np.sort(times)).astype(float)

@@ -27,10 +27,9 @@ from fem_heave.readers.tables.times.timeline import (
     Timed,
     dates_or_elapsed,
     find_times,
-    is_time,
     time_order,
 )
-from fem_heave.readers.tables.transposed import as_long_table, is_headed_by_time
+from fem_heave.readers.tables.transposed import as_long_table, dated_across
 from fem_heave.units import Kind
 
 ROW_NUMBERS = words("no nr # record recordno index row scan 番号")
@@ -82,11 +81,9 @@ def read_series(path: Path | str, options: ReadOptions = NO_OPTIONS) -> Series:
 
 
 def to_series(table: Table) -> Series | None:
-    label, *others = table.columns.values()
-    across = list(filter(is_headed_by_time, others))
-    if across and label.look not in (Look.DATE, Look.CLOCK) and not is_time(label):
-        label = depth_column(table) or elevation_column(table) or label
-        long, times = as_long_table(table, label, across)
+    if columns := dated_across(table):
+        label = depth_column(table) or elevation_column(table) or table.columns[table.names[0]]
+        long, times = as_long_table(table, label, columns)
         series = _from_long(long, times, [long.columns[label.name]], list(long.columns.values()))
     elif found := find_times(table):
         times, rest = found[0], other_columns(table, found[1])

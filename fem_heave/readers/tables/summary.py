@@ -17,6 +17,7 @@ from fem_heave.readers.tables.series import to_series
 from fem_heave.readers.tables.source import ReadOptions, Source, quote
 from fem_heave.readers.tables.table import Columns, Table, load
 from fem_heave.readers.tables.times.timeline import Timed
+from fem_heave.readers.tables.transposed import dated_across
 from fem_heave.units import DAY, LENGTH, STRESS, TEMPERATURE, UnitError, conversion, measures
 
 _REPORTED = (TEMPERATURE, replace(LENGTH, unit="mm"), replace(STRESS, unit="kPa"))
@@ -50,9 +51,10 @@ def summarise(path: Path, options: ReadOptions, profiles: bool = False) -> dict[
 
 
 def _holds_displacements_by_depth(table: Table) -> bool:
-    """Whether dates head the columns, and the readings under them are lengths."""
-    dated = [column for column in table.columns.values() if look(column.name) is Look.DATE]
-    units = (setting_for(table.source, DISPLACEMENT) or column.unit for column in dated)
+    """Whether times head the columns, and the readings under them are lengths."""
+    units = (
+        setting_for(table.source, DISPLACEMENT) or column.unit for column in dated_across(table)
+    )
     is_length = any(unit and measures(respell(unit), LENGTH) for unit in units)
     return is_length and bool(depth_column(table) or elevation_column(table))
 

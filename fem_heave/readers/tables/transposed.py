@@ -11,7 +11,7 @@ from fem_heave.readers.tables.column import Column
 from fem_heave.readers.tables.source import Source, quote
 from fem_heave.readers.tables.table import Table
 from fem_heave.readers.tables.times.dates import from_seconds, parse_dates
-from fem_heave.readers.tables.times.timeline import seconds_in
+from fem_heave.readers.tables.times.timeline import are_day_numbers, is_time, seconds_in
 from fem_heave.units import DAY, TIME, measures
 
 _MEASURE = re.compile(
@@ -38,31 +38,52 @@ def timed_columns(table: Table) -> list[Column]:
 def header_times(source: Source, columns: list[Column]) -> Array:
     if any(look(column.name) is Look.DATE for column in columns):
         return parse_dates(source, [column.name for column in columns], [0] * len(columns))
-    if source.options.date_format == "excel" and all(each.name.isdigit() for each in columns):
-        days = np.array([int(column.name) for column in columns])
-        return from_seconds((days - source.spreadsheet_1970) * DAY)
+    if all(map(_is_day_number, columns)):
+        if source.options.date_format != "excel":
+            source.note(
+                "the headers are read as a spreadsheet's day numbers; set time_unit if they are not"
+            )
+        days = np.array([float(plain(column.name).replace(",", ".")) for column in columns])
+        return from_seconds(np.round((days - source.spreadsheet_1970) * DAY))
     seconds = []
     for column in columns:
         number, unit = number_and_unit(column.name) or (np.nan, "")
         if not (unit := unit or source.options.time_unit or ""):
-            remedy = 'Set time_unit, such as "d", or date_format to "excel".'
+            remedy = 'Set time_unit, such as "d".'
             raise source.error(f"the time {quote(column.name)} has no unit. {remedy}")
         seconds.append(number * seconds_in(source, unit))
     return np.array(seconds)
 
 
-def is_headed_by_time(column: Column) -> bool:
+def _is_day_number(column: Column) -> bool:
+    """Whether it is headed by a spreadsheet's number for a date."""
+    number, unit = number_and_unit(column.name) or (np.nan, "")
+    options = column.source.options
+    return not unit and not options.time_unit and are_day_numbers(np.array(number))
+
+
+def _is_headed_by_time(column: Column) -> bool:
     """Unlike "2.5" or "2.5 m", which more probably tells a depth."""
     _, unit = number_and_unit(column.name) or (None, None)
-    options = column.source.options
-    is_stated = unit == "" and bool(options.time_unit or options.date_format == "excel")
-    return look(column.name) is Look.DATE or is_stated or measures(unit or None, TIME)
+    is_stated = unit == "" and bool(column.source.options.time_unit)
+    is_dated = look(column.name) is Look.DATE or _is_day_number(column)
+    return is_dated or is_stated or measures(unit or None, TIME)
+
+
+def dated_across(table: Table) -> list[Column]:
+    """The columns of readings, if time runs across the page. Otherwise none."""
+    columns = table.columns.values()
+    others = [column for column in columns if not _is_headed_by_time(column)]
+    has_time = any(is_time(each) or each.look in (Look.DATE, Look.CLOCK) for each in others)
+    return [] if has_time else list(filter(_is_headed_by_time, columns))
 
 
 def as_long_table(table: Table, label: Column, columns: list[Column]) -> tuple[Table, Array]:
     """The same readings with a row for each, in the columns `label` and "value"; and their times."""
     source, count = table.source, len(table.lines)
     units = {column.unit for column in columns} - {None}
+    if label.look is Look.GAP or _is_headed_by_time(label):
+        raise source.error("has no depth or name for its rows. Give them in the first column.")
     if len(units) > 1:
         raise source.error("the columns of readings differ in their units. Use one throughout.")
     for name in table.names:

@@ -212,12 +212,7 @@ def _from_numbers(table: Table, column: Column) -> Array:
     name = fold(column.repeats or column.name)
     implied = next((unit for unit, names in _UNIT_NAMES.items() if name in names), None)
     unit = column.unit or source.options.time_unit or implied
-    if (
-        not unit
-        and not style
-        and fold(column.name) in DATE_NAMES
-        and 30_000 < counts.min() <= counts.max() < 80_000
-    ):
+    if not unit and not style and fold(column.name) in DATE_NAMES and are_day_numbers(counts):
         style = "excel"
         source.note(
             f"{quote(column.name)} is read as a spreadsheet's day numbers; set time_unit if it is not"
@@ -238,6 +233,11 @@ def _from_numbers(table: Table, column: Column) -> Array:
     if seconds == DAY and not source.options.time_column:
         refuse_calendar_days(table, column, counts)
     return counts * seconds
+
+
+def are_day_numbers(counts: Array) -> bool:
+    """Whether they are in the range of a spreadsheet's numbers for the years from 1982 to 2119."""
+    return bool(30_000 < counts.min() <= counts.max() < 80_000)
 
 
 def seconds_in(source: Source, unit: str) -> float:
