@@ -28,7 +28,7 @@ INTRODUCTION = f"""# Case-file reference
 
 <!-- Written by `make docs` from the schema. Edit the schema, not this page. -->
 
-A case is a TOML file, in UTF-8, UTF-16 or Shift-JIS. y points up, and compression is positive.
+A case is a TOML file, best saved as UTF-8 (see [text encoding](data-files.md#text-encoding)). y points up, and compression is positive.
 
 **Quantities** are a number and any unit of the right kind, in quotes: `"9.8 MPa"`, `"100 kgf/cm2"`,
 `"1.4 kcal/(m h °C)"`, `"20 ft"`. Only a length (m), a temperature (°C), an angle (degrees) or a ratio may go bare.
@@ -46,7 +46,8 @@ level outside them. They may rise or fall.
 
 **In an editor.** `fem-heave schema -o case.schema.json` writes a JSON Schema. Start the case with the line
 `#:schema case.schema.json`, and an editor with Taplo, such as VS Code with Even Better TOML, completes its keys and
-marks unknown ones. Only `fem-heave check` knows the units, the ranges and how keys bear on each other.
+marks unknown ones. The schema gives each key's default, bounds and unit. Only `fem-heave check` converts the units, and
+checks the keys against each other.
 
 **Overrides.** `--set KEY=VALUE` names an entry of a list by its name or its number from 1:
 `pipes.ring.circle.count=30`, `layers.2.bottom=-12`.
