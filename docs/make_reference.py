@@ -28,7 +28,8 @@ INTRODUCTION = f"""# Case-file reference
 
 <!-- Written by `make docs` from the schema. Edit the schema, not this page. -->
 
-A case is a TOML file, best saved as UTF-8 (see [text encoding](data-files.md#text-encoding)). y points up, and compression is positive.
+A case is a TOML file, best saved as UTF-8 (see [text encoding](data-files.md#text-encoding)).
+y points up, and compression is positive.
 
 **Quantities** are a number and any unit of the right kind, in quotes: `"9.8 MPa"`, `"100 kgf/cm2"`,
 `"1.4 kcal/(m h °C)"`, `"20 ft"`. Only a length (m), a temperature (°C), an angle (degrees) or a ratio may go bare.

@@ -80,7 +80,8 @@ def _on_arc(arc: Any, sag: float) -> list[Any]:
     if arc.dxftype() == "ARC":
         start, widest = arc.dxf.start_angle, _WIDEST_CHORD_OF_ARC
         sweep = arc_angle_span_deg(start, arc.dxf.end_angle)
-    chords = max(arc_segment_count(abs(arc.dxf.radius), math.radians(sweep), sag), sweep / widest)
+    radius = abs(arc.dxf.radius)
+    chords = max(arc_segment_count(radius, math.radians(sweep), min(sag, radius)), sweep / widest)
     angles = np.linspace(start, start + sweep, math.ceil(min(chords, _MAX_CHORDS)) + 1)
     return list(arc.vertices(angles))
 

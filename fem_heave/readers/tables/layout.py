@@ -110,6 +110,10 @@ def find_layout(source: Source, grid: Grid) -> Layout:
 
 def _find_pattern(source: Source, grid: Grid) -> _Pattern:
     after = source.options.header_line or 0
+    if after and after >= max(grid.lines, default=0):
+        raise source.error(
+            f"header_line: there are no readings after line {after}. Give the line of the column names."
+        )
     rows = [
         row for row, line in zip(grid.rows, grid.lines, strict=True) if line > after and any(row)
     ]
