@@ -1,18 +1,13 @@
 """What every fit returns, and the lines that it offers for a case file."""
 
 import math
-from dataclasses import dataclass, field
+from collections.abc import Sequence
 from typing import Any
 
 from fem_heave.arrays import Array
 from fem_heave.estimates.options import Figures
 from fem_heave.lab.regression import Constant
-
-
-@dataclass
-class Remarks:
-    notes: list[str] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
+from fem_heave.lab.sheet import Sheet
 
 
 def with_uncertainty(values: dict[str, Any]) -> Figures:
@@ -28,11 +23,11 @@ def with_uncertainty(values: dict[str, Any]) -> Figures:
     }
 
 
-def outcome(values: dict[str, Any], case: list[str], remarks: Remarks) -> Figures:
+def outcome(values: dict[str, Any], case: list[str], sheet: Sheet) -> Figures:
     return with_uncertainty(values) | {
         "case": "\n".join(case),
-        "notes": remarks.notes,
-        "warnings": remarks.warnings,
+        "notes": sheet.notes,
+        "warnings": sheet.warnings,
     }
 
 
@@ -41,7 +36,7 @@ def kpa(stress: float) -> str:
     return f'"{stress / 1e3:.6g} kPa"'
 
 
-def assumed_line(names: list[str]) -> list[str]:
+def assumed_line(names: Sequence[str]) -> list[str]:
     """A comment that goes into the case with constants which no test gave."""
     return [f"# Assumed, not fitted: {', '.join(names)}"] if names else []
 
@@ -52,3 +47,8 @@ def extremes(values: Array) -> tuple[float, float]:
 
 def strength_lines(cohesion: float, friction_angle: float) -> list[str]:
     return [f"cohesion = {kpa(cohesion)}", f"friction_angle = {friction_angle:.4g}"]
+
+
+def angle_of(tangent: Constant) -> Constant:
+    """A friction angle in degrees, from the slope of a failure line."""
+    return tangent.through(lambda value: math.degrees(math.atan(value)))

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any, TypeAlias
 
 import numpy as np
-from scipy.optimize import approx_fprime
+from scipy.optimize import OptimizeResult, approx_fprime
 from scipy.special import stdtrit
 
 from fem_heave.arrays import Array
@@ -81,18 +81,22 @@ def sensitivity(formula: Formula, values: Array) -> Array:
     return np.asarray(approx_fprime(values, formula, 1e-6 * np.abs(values) + 1e-9))
 
 
-def linearised(coefficients: Array, jacobian: Array, residuals: Array) -> Regression:
-    """The uncertainty of a least-squares solution, from the scatter that it leaves."""
+def from_response(coefficients: Array, response: Array, residuals: Array) -> Regression:
+    """The uncertainty of a fit, from the scatter that it leaves and its response to each test."""
     spare = len(residuals) - len(coefficients)
-    inverse = _pseudo_inverse(jacobian)
-    return Regression(
-        coefficients, inverse @ inverse.T * (residuals @ residuals) / max(spare, 1), spare
-    )
+    covariance = response @ response.T * (residuals @ residuals) / max(spare, 1)
+    return Regression(coefficients, covariance, spare)
+
+
+def linearised(solution: OptimizeResult) -> Regression:
+    """The uncertainty of a solution by SciPy's nonlinear least squares."""
+    return from_response(solution.x, _pseudo_inverse(solution.jac), solution.fun)
 
 
 def least_squares(design: Array, measured: Array) -> Regression:
-    coefficients = _pseudo_inverse(design) @ measured
-    return linearised(coefficients, design, measured - design @ coefficients)
+    response = _pseudo_inverse(design)
+    coefficients = response @ measured
+    return from_response(coefficients, response, measured - design @ coefficients)
 
 
 def straight_line(x: Array, y: Array) -> Regression:
@@ -110,12 +114,8 @@ def mean(values: Array) -> Constant:
 
 def condition(design: Array) -> float:
     """How nearly the columns depend on each other, whatever their units: 1 at best, infinite at worst."""
-    singular = np.linalg.svd(design / _lengths(design), compute_uv=False)
-    return (
-        float(singular[0] / singular[-1])
-        if len(singular) == design.shape[1] and singular[-1]
-        else math.inf
-    )
+    tests, unknowns = design.shape
+    return float(np.linalg.cond(design / _lengths(design))) if tests >= unknowns else math.inf
 
 
 def best_next_test(

@@ -2,16 +2,15 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import TypedDict
+from typing import Any, TypedDict
 
 import numpy as np
 
 from fem_heave.arrays import Array, Index, Mask
 from fem_heave.errors import InputError, suggest
 from fem_heave.estimates.options import NOT_NEGATIVE, POSITIVE, Range
-from fem_heave.lab.outcome import Remarks
 from fem_heave.readers.tables import ReadOptions, Table, read_table
 from fem_heave.readers.tables.cells import Look
 from fem_heave.units import STRESS, Kind, UnitError, measures, to_si
@@ -63,15 +62,18 @@ _FEWEST_LOGGED = 6
 
 @dataclass(frozen=True)
 class Sheet:
-    """The usable rows. Optional columns may have blanks, which are NaN."""
+    """The usable rows. Optional columns may have blanks, which are NaN.
+
+    It collects the notes and warnings of the reading, and then those of the fit.
+    """
 
     path: Path
     headers: dict[str, str]
     values: dict[str, Array]
     lines: Array
-    notes: list[str]
-    warnings: list[str]
     all_headers: str  # for messages
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
 
     def __len__(self) -> int:
         return len(self.lines)
@@ -91,12 +93,19 @@ class Sheet:
     def or_blank(self, key: str) -> Array:
         return self.values.get(key, np.full(len(self), np.nan))
 
-    def only(self, rows: Index) -> "Sheet":
+    def only(self, rows: Index | Mask) -> "Sheet":
         values = {key: column[rows] for key, column in self.values.items()}
         return replace(self, values=values, lines=self.lines[rows])
 
-    def remarks(self) -> Remarks:
-        return Remarks(list(self.notes), list(self.warnings))
+    def note(self, message: str) -> None:
+        self.notes.append(message)
+
+    def warn(self, message: str) -> None:
+        self.warnings.append(message)
+
+    def warn_of(self, rows: Mask, reason: str) -> None:
+        if rows.any():
+            self.warn(f"{self.lines_of(rows).capitalize()}: {reason}")
 
     def lines_of(self, rows: Mask) -> str:
         lines = self.lines[rows]
@@ -123,18 +132,11 @@ def read_sheet(
     """With `line_per_test`, a sheet that holds the readings during a test is refused."""
     if unknown := sorted(set(reading) - set(Reading.__annotations__)):
         raise TypeError(f"unexpected keyword argument {unknown[0]!r}")
-    missing = reading.get("missing", ())
-    options = ReadOptions(
-        sheet=reading.get("sheet"),
-        encoding=reading.get("encoding"),
-        delimiter=reading.get("delimiter"),
-        header_line=reading.get("header_line"),
-        decimal=reading.get("decimal"),
-        missing=(missing,) if isinstance(missing, str) else tuple(missing),
-        units=reading.get("units", {}),
-    )
-    table = read_table(path, options)
-    headers = _find_headers(table, wanted, reading.get("columns", {}))
+    settings: dict[str, Any] = dict(reading)
+    chosen, missing = settings.pop("columns", {}), settings.pop("missing", ())
+    codes = (missing,) if isinstance(missing, str) else tuple(missing)
+    table = read_table(path, ReadOptions(missing=codes, **settings))
+    headers = _find_headers(table, wanted, chosen)
     values = {key: _read_column(table, header, wanted[key]) for key, header in headers.items()}
     _take_back_pressure(table, wanted, headers, values)
     if line_per_test:
@@ -143,7 +145,7 @@ def read_sheet(
         key: column == "" if wanted[key].kind is None else np.isnan(column)
         for key, column in values.items()
     }
-    whole = Sheet(Path(path), headers, values, np.array(table.lines), [], [], _listed(table.names))
+    whole = Sheet(Path(path), headers, values, np.array(table.lines), _listed(table.names))
     usable = np.full(len(whole), True)
     for key in headers:
         if wanted[key].kind is not None:
@@ -158,26 +160,20 @@ def read_sheet(
         raise whole.error(
             f"{whole.lines_of(~usable)}: a value is missing on most lines. Fill them in."
         )
-    notes, warnings = _unused_columns(table, wanted, headers)
-    if not usable.all():
-        warnings.append(
-            f"{whole.lines_of(~usable).capitalize()}: left out, since a value is missing."
-        )
+    _tell_of_unused_columns(whole, table, wanted)
+    whole.warn_of(~usable, "left out, since a value is missing.")
     for key, header in headers.items():
         if np.isfinite(wanted[key].bare_limit) and table.unit(header) is None:
-            notes.append(f'"{header}" has no unit, and is read as a fraction, not a percentage.')
+            whole.note(f'"{header}" has no unit, and is read as a fraction, not a percentage.')
     for remark in [*table.skipped, *table.source.assumptions]:
         # A title is harmless. Anything else that the reader dropped may have been a test.
-        (notes if "above the header" in remark else warnings).append(
-            f"Skipped or assumed: {remark}"
-        )
-    kept = {key: column[usable] for key, column in values.items() if not blank[key][usable].all()}
-    warnings += [
-        f'The column "{header}" is empty, and was not used.'
-        for key, header in headers.items()
-        if key not in kept
-    ]
-    return Sheet(whole.path, headers, kept, whole.lines[usable], notes, warnings, whole.all_headers)
+        tell = whole.note if "above the header" in remark else whole.warn
+        tell(f"Skipped or assumed: {remark}")
+    for key, header in headers.items():
+        if blank[key][usable].all():
+            whole.warn(f'The column "{header}" is empty, and was not used.')
+            del whole.values[key]
+    return whole.only(usable)
 
 
 def _is_needed(column: Column, values: Mapping[str, Array]) -> Mask | bool:
@@ -308,27 +304,20 @@ def _check_range(sheet: Sheet, key: str, column: Column, unit: str | None) -> No
     sheet.refuse(outside, key, f"is out of range. It must be {column.within.wording}.")
 
 
-def _unused_columns(
-    table: Table, wanted: Mapping[str, Column], headers: dict[str, str]
-) -> tuple[list[str], list[str]]:
-    """Notes and warnings. An optional column under a name we do not know would change the fit unnoticed."""
-    unused = [name for name in table.names if name not in headers.values()]
-    warnings = []
+def _tell_of_unused_columns(sheet: Sheet, table: Table, wanted: Mapping[str, Column]) -> None:
+    """An optional column under a name we do not know would change the fit unnoticed."""
+    unused = [name for name in table.names if name not in sheet.headers.values()]
+    if unused:
+        sheet.note(f"Columns not used: {_listed(unused)}.")
+    lacking = {
+        key: each.kind for key, each in wanted.items() if each.kind and key not in sheet.headers
+    }
     for name in unused:
-        if keys := [
-            key
-            for key in wanted
-            if key not in headers and _measures(table.unit(name), wanted[key].kind)
-        ]:
+        if keys := [key for key, kind in lacking.items() if measures(table.unit(name), kind)]:
             choices = " or ".join(f"--column {key}=HEADER" for key in keys)
-            warnings.append(
+            sheet.warn(
                 f'The column "{name}" was not used. If the fit should read it, give {choices}.'
             )
-    return [f"Columns not used: {_listed(unused)}."] if unused else [], warnings
-
-
-def _measures(unit: str | None, kind: Kind | None) -> bool:
-    return kind is not None and measures(unit, kind)
 
 
 def _listed(names: list[str]) -> str:

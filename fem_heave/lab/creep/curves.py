@@ -1,13 +1,11 @@
 """A creep sheet as one curve for each specimen, cut to the part that a power law can follow."""
 
 from dataclasses import dataclass, replace
-from itertools import pairwise
 
 import numpy as np
 from scipy.stats import median_abs_deviation
 
 from fem_heave.arrays import Array, Mask
-from fem_heave.lab.outcome import Remarks
 from fem_heave.lab.sheet import Sheet
 
 HOUR = 3600.0
@@ -47,25 +45,25 @@ class Curve:
         return np.log(self.strain[self.used])
 
 
-def creep_curves(sheet: Sheet, remarks: Remarks) -> list[Curve]:
-    curves = [_curve(sheet, str(name), remarks) for name in dict.fromkeys(sheet["specimen"])]
+def creep_curves(sheet: Sheet) -> list[Curve]:
+    curves = [_curve(sheet, str(name)) for name in dict.fromkeys(sheet["specimen"])]
     if (sheet["time"] == 0).any():
-        remarks.notes.append(
+        sheet.note(
             "A strain at time zero is instantaneous, and is taken off the specimen's later readings."
         )
     scatter = _scatter(curves)
     curves = [replace(curve, tertiary_from=_tertiary_start(curve, scatter)) for curve in curves]
-    remarks.warnings += [
-        f'Specimen "{curve.name}" enters tertiary creep after about {curve.tertiary_from / HOUR:.3g} h, '
-        f"at {curve.stress / 1e3:.4g} kPa and {curve.temperature:.3g} °C. Its later readings are left "
-        "out. The law never fails, so check the long-term strength against this test."
-        for curve in curves
-        if not curve.used.all()
-    ]
+    for curve in curves:
+        if not curve.used.all():
+            sheet.warn(
+                f'Specimen "{curve.name}" enters tertiary creep after about {curve.tertiary_from / HOUR:.3g} h, '
+                f"at {curve.stress / 1e3:.4g} kPa and {curve.temperature:.3g} °C. Its later readings are left "
+                "out. The law never fails, so check the long-term strength against this test."
+            )
     return curves
 
 
-def _curve(sheet: Sheet, name: str, remarks: Remarks) -> Curve:
+def _curve(sheet: Sheet, name: str) -> Curve:
     own = sheet["specimen"] == name
     loaded = own & (sheet["time"] > 0)
     if not loaded.any():
@@ -81,10 +79,7 @@ def _curve(sheet: Sheet, name: str, remarks: Remarks) -> Curve:
             "strain",
             f'specimen "{name}" does not creep. Write compression as positive, or remove the test.',
         )
-    if (still := loaded & ~crept).any():
-        remarks.warnings.append(
-            f"{sheet.lines_of(still).capitalize()}: left out, since there is no creep strain."
-        )
+    sheet.warn_of(loaded & ~crept, "left out, since there is no creep strain.")
     order = np.argsort(sheet["time"][crept])
     return Curve(
         name,
@@ -135,7 +130,7 @@ def _tertiary_start(curve: Curve, scatter: float) -> float:
         return np.inf
     time, strain = curve.time[marks], curve.strain[marks]
     rate = np.diff(strain) / np.diff(time)
-    error = scatter * np.array([np.hypot(*pair) for pair in pairwise(strain)]) / np.diff(time)
+    error = scatter * np.hypot(strain[:-1], strain[1:]) / np.diff(time)
     slowest = int(np.argmin(rate + _SURE_RISE * error))
     rise = rate[-1] - rate[slowest]
     sure = rise > _SURE_RISE * np.hypot(error[-1], error[slowest])

@@ -11,7 +11,7 @@ from fem_heave.drawing import plain_log_ticks, plot_file
 from fem_heave.estimates.options import NOT_NEGATIVE, Figures, Options, Quantity, Range
 from fem_heave.lab.creep.curves import HOUR, Curve, creep_curves
 from fem_heave.lab.creep.law import FittedCreep, creep_law, held_exponent, level_fit, time_exponent
-from fem_heave.lab.outcome import Remarks, assumed_line, extremes, kpa, outcome
+from fem_heave.lab.outcome import assumed_line, extremes, kpa, outcome
 from fem_heave.lab.regression import least_squares, line_design
 from fem_heave.lab.sheet import Column, Reading, Sheet, read_sheet
 from fem_heave.units import DAY, RATIO, STRESS, TEMPERATURE, TIME
@@ -81,27 +81,26 @@ def fit_creep(
             if value is not None
         }
     sheet = read_sheet(path, COLUMNS, reading)
-    remarks = sheet.remarks()
-    curves = creep_curves(sheet, remarks)
+    curves = creep_curves(sheet)
     undercooling = _undercooling(sheet, curves, freezing)
     frozen = bool(undercooling.any())
     if not frozen:
         with Options() as options:
             options.unused("on tests above the freezing point", w=w)
         held["w"] = 0.0
-        remarks.warnings.append(
+        sheet.warn(
             f"No test is below the freezing point, {freezing:g} °C. The soil is taken as unfrozen, "
             "where temperature has no effect. If it was frozen, give the temperatures their sign."
         )
-    held |= _assumptions(curves, undercooling, held, remarks)
-    law, held = _fit_within_limits(sheet, curves, undercooling, held, remarks)
-    _review(sheet, curves, undercooling, law, remarks)
+    held |= _assumptions(sheet, curves, undercooling, held)
+    law = _fit_within_limits(sheet, curves, undercooling, held)
+    _review(sheet, curves, undercooling, law)
     if plot is not None:
         _draw(plot, sheet, curves, undercooling, law)
     exponents = {"n": law.n, "b": law.b} | ({"w": law.w} if frozen else {})
     assumed = [name for name in exponents if name in held]
     if assumed:
-        remarks.notes.append("The intervals take what is assumed as exact.")
+        sheet.note("The intervals take what is assumed as exact.")
     figures = {
         "specimens": len(curves),
         "strength_kPa": law.strength.times(1e-3),
@@ -121,7 +120,7 @@ def fit_creep(
         *assumed_line(assumed),
         f"creep = {{ strength = {kpa(law.strength.value)}{keys} }}",
     ]
-    return outcome(figures, lines, remarks)
+    return outcome(figures, lines, sheet)
 
 
 def _undercooling(sheet: Sheet, curves: list[Curve], freezing_point: float) -> Array:
@@ -138,7 +137,7 @@ def _undercooling(sheet: Sheet, curves: list[Curve], freezing_point: float) -> A
 
 
 def _assumptions(
-    curves: list[Curve], undercooling: Array, given: dict[str, float], remarks: Remarks
+    sheet: Sheet, curves: list[Curve], undercooling: Array, given: dict[str, float]
 ) -> dict[str, float]:
     """Values for the constants that these tests cannot show."""
     assumed = {}
@@ -146,7 +145,7 @@ def _assumptions(
     one_setting = math.log(_ONE_SETTING)
     if "w" not in given and np.ptp(log_cold) <= one_setting:
         assumed["w"] = 0.0
-        remarks.warnings.append(
+        sheet.warn(
             "The tests share one temperature, so w = 0 is assumed, not fitted. The law then gives "
             f"all frozen soil the creep of {curves[0].temperature:.3g} °C, which is too little where "
             "it is warmer. Test at another temperature, or give --w."
@@ -159,7 +158,7 @@ def _assumptions(
         own_stress = log_stress - design @ least_squares(design, log_stress).coefficients
     if "n" not in given and np.ptp(own_stress) <= one_setting:
         assumed["n"] = _ICE_EXPONENT
-        remarks.warnings.append(
+        sheet.warn(
             "No temperature was tested at two distinct stresses, so n = 3, that of ice, is assumed, "
             "not fitted. The law holds only near the tested stress. Test at another, or give --n."
         )
@@ -167,17 +166,16 @@ def _assumptions(
 
 
 def _fit_within_limits(
-    sheet: Sheet, curves: list[Curve], undercooling: Array, held: dict[str, float], remarks: Remarks
-) -> tuple[FittedCreep, dict[str, float]]:
-    """The law, and what was held in it. A constant beyond what a case accepts is held at that limit."""
-    held = dict(held)
+    sheet: Sheet, curves: list[Curve], undercooling: Array, held: dict[str, float]
+) -> FittedCreep:
+    """A constant beyond what a case accepts is held at that limit, and is added to `held`."""
 
     def hold_if_outside(name: str, value: float) -> None:
         limits = LIMITS[name]
         if name in held or limits.low <= value <= limits.high:
             return
         held[name] = min(max(value, limits.low), limits.high)
-        remarks.warnings.append(
+        sheet.warn(
             f"The best fit has {name} = {value:.5g}, and a case takes {name} {limits.wording}. So "
             f"{name} = {held[name]:g} is assumed, and the rest fitted to suit. Check the plot."
         )
@@ -207,36 +205,34 @@ def _fit_within_limits(
         if len(held) == count:
             hold_if_outside("w", nw / n)
         if len(held) == count:
-            return creep_law(levels, exponent, held), held
+            return creep_law(levels, exponent, held)
 
 
-def _review(
-    sheet: Sheet, curves: list[Curve], undercooling: Array, law: FittedCreep, remarks: Remarks
-) -> None:
+def _review(sheet: Sheet, curves: list[Curve], undercooling: Array, law: FittedCreep) -> None:
     for curve, cold in zip(curves, undercooling, strict=True):
         by_law = law.strain(curve.stress, cold, curve.time[curve.used])
         ratio = math.exp(np.mean(curve.log_strain - np.log(by_law)))
         if not 1 / _POOR_MATCH < ratio < _POOR_MATCH:
-            remarks.warnings.append(
+            sheet.warn(
                 f'Specimen "{curve.name}" creeps {ratio:.2g} times as much as the law gives. Check it.'
             )
     header = sheet.headers["strain"]
     says_creep = any(word in header.casefold() for word in ("creep", "クリープ"))
     if not says_creep and not all(curve.zeroed for curve in curves):
-        remarks.warnings.append(
+        sheet.warn(
             f'"{header}" is read as creep strain alone. If it includes the strain on loading, b comes '
             "out too low: give that strain, and not 0, in each specimen's line at time zero. If "
             'not, head it "creep strain".'
         )
     if law.strength.error is None:
-        remarks.warnings.append(
+        sheet.warn(
             "No specimen is to spare, so nothing shows how far the constants scatter. Test more."
         )
     elif law.n.error is not None and law.n.low <= 0:
-        remarks.warnings.append(
+        sheet.warn(
             "The scatter hides the effect of stress. Test more specimens, over a wider range of it."
         )
-    remarks.notes.append(
+    sheet.note(
         "The constants are correlated: use them together. Beyond tested_days the law is extrapolated, "
         "and real soil may creep faster."
     )

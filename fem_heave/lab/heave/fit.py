@@ -19,7 +19,7 @@ from fem_heave.lab.heave import test_set as tests
 from fem_heave.lab.heave.pair import two_test_law
 from fem_heave.lab.heave.single import is_single_test, single_test_law
 from fem_heave.lab.heave.test_set import HEAVE_RATIO, MM_PER_HOUR, FittedLaw
-from fem_heave.lab.outcome import Remarks, kpa, outcome
+from fem_heave.lab.outcome import outcome
 from fem_heave.lab.regression import Constant, best_next_test, least_squares, mean
 from fem_heave.lab.sheet import Column, Reading, Sheet, read_sheet
 from fem_heave.soil.constants import ICE_EXPANSION
@@ -77,24 +77,24 @@ def fit_heave(
             options.unused(f"on {path}, which has no rate column", u0=u0)
         given_xi0 = options.optional("xi0", xi0, RATIO, SIGNED_FRACTION)
         given_u0 = options.optional("u0", u0, SPEED, NOT_NEGATIVE)
-    remarks = sheet.remarks()
     if single:
-        law = single_test_law(sheet, given_xi0, given_u0, remarks)
+        law = single_test_law(sheet, given_xi0, given_u0)
     elif len(sheet) == 2:
-        law = two_test_law(sheet, given_xi0, given_u0, remarks)
+        law = two_test_law(sheet, given_xi0, given_u0)
     else:
-        law = _one_rate(sheet, remarks) if tests.is_one_rate(rate) else _takashi(sheet, remarks)
+        law = _one_rate(sheet) if tests.is_one_rate(rate) else _takashi(sheet)
     if not single:
-        tests.warn_of_low_stress(sheet, stress, remarks)
-    constants, lines = dict(law.constants), [tests.HEAVE_TABLE, f'law = "{law.name}"', *law.lines]
+        tests.warn_of_low_stress(sheet, stress)
+    constants, lines = law.figures, law.lines
     if "intake" in sheet:
-        share = constants["xi_f"] = _pore_water_share(sheet, pores, remarks)
+        share = constants["xi_f"] = _pore_water_share(sheet, pores)
         lines += [f"xi_f = {share.value:.6g}"] if share.value >= 0 else []
     tested, tested_lines = tests.tested_range(stress, rate)
     if plot is not None:
         _draw(plot, sheet, law, constants.get("xi_f"))
-    figures = {"law": law.name, "tests": len(sheet), **constants, "assumed": list(law.assumed)}
-    return outcome(figures | tested, lines + tested_lines, remarks)
+    assumed = [tests.figure_key(key) for key in law.assumed]
+    figures = {"law": law.name, "tests": len(sheet), **constants, "assumed": assumed}
+    return outcome(figures | tested, lines + tested_lines, sheet)
 
 
 def _takashi_design(stress: Array, rate: Array) -> Array:
@@ -104,7 +104,7 @@ def _takashi_design(stress: Array, rate: Array) -> Array:
     return np.column_stack([takashi_ratio(stress, rate, 1.0, 0.0, 0.0), by_stress, by_rate])
 
 
-def _takashi(sheet: Sheet, remarks: Remarks) -> FittedLaw:
+def _takashi(sheet: Sheet) -> FittedLaw:
     stress, rate = sheet["stress"], sheet["rate"]
 
     def advice() -> str:
@@ -113,7 +113,7 @@ def _takashi(sheet: Sheet, remarks: Remarks) -> FittedLaw:
 
     sheet.need(5, "Takashi's law", advice())
     design = _takashi_design(stress, rate)
-    tests.check_separation(sheet, design, advice, remarks)
+    tests.check_separation(sheet, design, advice)
     fit = least_squares(design, sheet["heave"])
     xi0, sigma0, rate_term = fit[0], fit[1], fit[2]
     faster = (
@@ -125,27 +125,18 @@ def _takashi(sheet: Sheet, remarks: Remarks) -> FittedLaw:
             f"zero. {faster}, or fit the tests at one rate alone."
         )
     if sigma0.low <= 0 or rate_term.low <= 0:
-        remarks.warnings.append(
+        sheet.warn(
             f"These tests barely separate σ0 from U0. Use the two together, and only at the tested rates. {faster}."
         )
     u0 = fit.quotient(2, 1).through(lambda root: max(root, 0.0) ** 2)
-    return FittedLaw(
-        "takashi",
-        {"xi0": xi0, "sigma0_kPa": sigma0.times(1e-3), "u0_m_per_h": u0.times(3600)},
-        [
-            f"xi0 = {xi0.value:.6g}",
-            f"sigma0 = {kpa(sigma0.value)}",
-            f'u0 = "{u0.value * 3600:.6g} m/h"',
-        ],
-        lambda stress, rate: takashi_ratio(stress, rate, xi0.value, sigma0.value, u0.value),
-    )
+    return FittedLaw("takashi", {"xi0": xi0, "sigma0": sigma0, "u0": u0})
 
 
-def _one_rate(sheet: Sheet, remarks: Remarks) -> FittedLaw:
+def _one_rate(sheet: Sheet) -> FittedLaw:
     stress = sheet["stress"]
     advice = f"Add a test at {2 * stress.max() / 1e3:.4g} kPa."
     design = np.column_stack([inverse_stress_ratio(stress, *unit) for unit in np.eye(2)])
-    tests.check_separation(sheet, design, lambda: advice, remarks)
+    tests.check_separation(sheet, design, lambda: advice)
     fit = least_squares(design, sheet["heave"])
     xi0, c0 = fit[0], fit[1]
     if c0.value < 0:
@@ -153,33 +144,28 @@ def _one_rate(sheet: Sheet, remarks: Remarks) -> FittedLaw:
             f"in these tests heave rises with stress, which the law cannot follow. Check them. {advice}"
         )
     if c0.low <= 0:
-        remarks.warnings.append(f"The scatter hides the effect of stress. {advice}")
-    remarks.notes.append(
+        sheet.warn(f"The scatter hides the effect of stress. {advice}")
+    sheet.note(
         "The tests are taken to share one freezing rate. Slower freezing heaves more than this law."
     )
-    return FittedLaw(
-        "inverse_stress",
-        {"xi0": xi0, "c0_kPa": c0.times(1e-3)},
-        [f"xi0 = {xi0.value:.6g}", f"c0 = {kpa(c0.value)}"],
-        lambda stress, _: inverse_stress_ratio(stress, xi0.value, c0.value),
-    )
+    return FittedLaw("inverse_stress", {"xi0": xi0, "c0": c0})
 
 
-def _pore_water_share(sheet: Sheet, porosity: float | None, remarks: Remarks) -> Constant:
+def _pore_water_share(sheet: Sheet, porosity: float | None) -> Constant:
     intercepts = sheet["heave"] - (1 + ICE_EXPANSION) * sheet["intake"]
     share = mean(intercepts[np.isfinite(intercepts)])
     bound = ICE_EXPANSION * (1.0 if porosity is None else porosity)
     if share.value > bound:
-        remarks.warnings.append(
+        sheet.warn(
             f"ξf = {share.value:.3g} is above 0.09 n = {bound:.3g}, all that the pore water can give. "
             "Check the intake readings."
         )
     elif share.value < 0:
-        remarks.warnings.append(
+        sheet.warn(
             "ξf is below zero and is left out of the case. Check the intake and the saturation."
         )
     elif porosity is None:
-        remarks.notes.append(
+        sheet.note(
             f"This ξf needs a porosity of {share.value / ICE_EXPANSION:.3g} or more: see --porosity."
         )
     return share
@@ -189,12 +175,17 @@ def _draw(plot: str | Path, sheet: Sheet, law: FittedLaw, xi_f: Constant | None)
     stress, xi, rate = sheet["stress"], sheet["heave"], sheet.get("rate")
     groups = np.ones_like(stress) if rate is None or law.name != "takashi" else rate / MM_PER_HOUR
     groups = np.array([float(f"{each:.3g}") for each in groups])
+    values = {key: constant.value for key, constant in law.constants.items()}
     curve = np.geomspace(stress.min() / 1.1, stress.max() * 1.5, 50)
     with plot_file(plot, f"Frost heave tests: {sheet.path.name}", 1 if xi_f is None else 2) as axes:
         for group in np.unique(groups):
-            label = f"{group:g} mm/h" if law.name == "takashi" else "ξ = ξ0 + C0/σ"
+            if law.name == "takashi":
+                label = f"{group:g} mm/h"
+                ratio = takashi_ratio(curve, group * MM_PER_HOUR, **values)
+            else:
+                label, ratio = "ξ = ξ0 + C0/σ", inverse_stress_ratio(curve, **values)
             label += ", partly assumed" if law.assumed else ""
-            (line,) = axes[0].plot(1e6 / curve, law.ratio(curve, group * MM_PER_HOUR), label=label)
+            (line,) = axes[0].plot(1e6 / curve, ratio, label=label)
             axes[0].plot(
                 1e6 / stress[groups == group], xi[groups == group], "o", color=line.get_color()
             )

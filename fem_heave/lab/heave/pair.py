@@ -5,54 +5,47 @@ import numpy as np
 from fem_heave.arrays import Array
 from fem_heave.lab.heave.single import EXAMPLE_U0
 from fem_heave.lab.heave.test_set import MM_PER_HOUR, FittedLaw, is_one_rate, is_one_setting
-from fem_heave.lab.outcome import Remarks, assumed_line, kpa
 from fem_heave.lab.regression import Constant, least_squares, line_design
 from fem_heave.lab.sheet import Sheet
-from fem_heave.soil.heave import inverse_stress_ratio, takashi_ratio
+from fem_heave.soil.heave import takashi_ratio
 
 
-def two_test_law(sheet: Sheet, xi0: float | None, u0: float | None, remarks: Remarks) -> FittedLaw:
+def two_test_law(sheet: Sheet, xi0: float | None, u0: float | None) -> FittedLaw:
     """The tests differ in stress, in rate or in both. A constant that is given is not fitted."""
-    remarks.warnings.append(
+    sheet.warn(
         "Two tests leave none to check the law by, so its form is assumed and there are no "
         "intervals. An error in either test goes straight into the constants. Add tests."
     )
     if is_one_rate(sheet.get("rate")) and u0 is None:
-        return _one_rate(sheet, xi0, remarks)
+        return _one_rate(sheet, xi0)
     if xi0 is None and u0 is None:
         raise sheet.error(
             "two tests at two rates cannot set the law's three constants. Add tests, or say which "
             f'constant to assume: --xi0 0, or --u0 "{EXAMPLE_U0 * 3600:g} m/h" as in Ohrai et al. (2009).'
         )
     if xi0 is not None:
-        remarks.warnings.append(f"ξ0 = {xi0:g} is assumed, as given.")
+        sheet.warn(f"ξ0 = {xi0:g} is assumed, as given.")
     elif is_one_setting(sheet["stress"]):
         xi0 = 0.0
-        remarks.warnings.append(
+        sheet.warn(
             "The tests share one stress, so ξ0 = 0 is assumed (--xi0). If it is above zero, the "
             "law gives too little heave at higher stress."
         )
     if u0 is not None:
-        remarks.warnings.append(f"U0 = {u0 * 3600:.4g} m/h is assumed, as given.")
+        sheet.warn(f"U0 = {u0 * 3600:.4g} m/h is assumed, as given.")
     return _takashi(sheet, xi0, u0)
 
 
-def _one_rate(sheet: Sheet, given_xi0: float | None, remarks: Remarks) -> FittedLaw:
-    remarks.warnings.append(
+def _one_rate(sheet: Sheet, given_xi0: float | None) -> FittedLaw:
+    sheet.warn(
         "The tests show one freezing rate, so rate is assumed to have no effect. Ground that "
         "freezes more slowly than the tests heaves more than this law."
     )
     if given_xi0 is not None:
-        remarks.warnings.append(f"ξ0 = {given_xi0:g} is assumed, as given.")
+        sheet.warn(f"ξ0 = {given_xi0:g} is assumed, as given.")
     xi0, c0 = _intercept_and_slope(sheet, 1 / sheet["stress"], given_xi0)
     assumed = [] if given_xi0 is None else ["xi0"]
-    return FittedLaw(
-        "inverse_stress",
-        {"xi0": Constant(xi0), "c0_kPa": Constant(c0 / 1e3)},
-        [*assumed_line(assumed), f"xi0 = {xi0:.6g}", f"c0 = {kpa(c0)}"],
-        lambda stress, _: inverse_stress_ratio(stress, xi0, c0),
-        assumed=tuple(assumed),
-    )
+    return FittedLaw("inverse_stress", {"xi0": Constant(xi0), "c0": Constant(c0)}, assumed)
 
 
 def _takashi(sheet: Sheet, held_xi0: float | None, held_u0: float | None) -> FittedLaw:
@@ -63,22 +56,8 @@ def _takashi(sheet: Sheet, held_xi0: float | None, held_u0: float | None) -> Fit
         per_sigma0 = takashi_ratio(sheet["stress"], sheet["rate"], 0.0, 1.0, held_u0)
         u0, (xi0, sigma0) = held_u0, _intercept_and_slope(sheet, per_sigma0, held_xi0)
     held = [name for name, value in (("xi0", held_xi0), ("u0", held_u0)) if value is not None]
-    return FittedLaw(
-        "takashi",
-        {
-            "xi0": Constant(xi0),
-            "sigma0_kPa": Constant(sigma0 / 1e3),
-            "u0_m_per_h": Constant(u0 * 3600),
-        },
-        [
-            *assumed_line(held),
-            f"xi0 = {xi0:.6g}",
-            f"sigma0 = {kpa(sigma0)}",
-            f'u0 = "{u0 * 3600:.6g} m/h"',
-        ],
-        lambda stress, rate: takashi_ratio(stress, rate, xi0, sigma0, u0),
-        assumed=tuple("u0_m_per_h" if name == "u0" else name for name in held),
-    )
+    constants = {"xi0": Constant(xi0), "sigma0": Constant(sigma0), "u0": Constant(u0)}
+    return FittedLaw("takashi", constants, assumed=held)
 
 
 def _intercept_and_slope(sheet: Sheet, term: Array, xi0: float | None) -> tuple[float, float]:

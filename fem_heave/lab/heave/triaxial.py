@@ -9,8 +9,8 @@ from fem_heave.arrays import Array
 from fem_heave.drawing import plot_file
 from fem_heave.estimates.options import Figures
 from fem_heave.lab.heave import test_set as tests
-from fem_heave.lab.heave.test_set import HEAVE_RATIO
-from fem_heave.lab.outcome import extremes, kpa, outcome
+from fem_heave.lab.heave.test_set import HEAVE_RATIO, FittedLaw
+from fem_heave.lab.outcome import extremes, outcome
 from fem_heave.lab.regression import Regression, best_next_test, condition, least_squares
 from fem_heave.lab.sheet import Column, Reading, Sheet, read_sheet
 from fem_heave.soil.heave import triaxial_ratio
@@ -52,33 +52,22 @@ def fit_triaxial(
         return f"Add a test at σ1 = {sigma1 / 1e3:.4g} kPa and σ3 = {sigma3 / 1e3:.4g} kPa."
 
     sheet.need(5, "the triaxial law", advice())
-    remarks = sheet.remarks()
     designs = _design(along, across), _design(across, along)
-    tests.check_separation(sheet, max(designs, key=condition), advice, remarks)
-    tests.warn_of_low_stress(sheet, np.minimum(along, across), remarks)
+    tests.check_separation(sheet, max(designs, key=condition), advice)
+    tests.warn_of_low_stress(sheet, np.minimum(along, across))
     if not tests.is_one_rate(rate):
-        remarks.warnings.append(
+        sheet.warn(
             "The freezing rates differ, and this law has no term for them. Fit one rate at a time."
         )
     fits = least_squares(designs[0], sheet["xi1"]), least_squares(designs[1], sheet["xi3"])
-    constants: Figures = {}
-    lines = [tests.HEAVE_TABLE, 'law = "triaxial"']
-    for (offset, cross, scale), fit in zip((("a", "b", "c"), ("d", "e", "f")), fits, strict=True):
-        constants |= {offset: fit[0], cross: fit[1], f"{scale}_kPa": fit[2].times(1e-3)}
-        lines += [
-            f"{offset} = {fit[0].value:.6g}",
-            f"{cross} = {fit[1].value:.6g}",
-            f"{scale} = {kpa(fit[2].value)}",
-        ]
+    constants = [fit[number] for fit in fits for number in range(3)]
+    law = FittedLaw("triaxial", dict(zip("abcdef", constants, strict=True)))
     tested, tested_lines = tests.tested_range(along, rate)
     tested["tested_cross_stress_kPa"] = extremes(across / 1e3)
     if plot is not None:
         _draw(plot, sheet, fits)
-    return outcome(
-        {"law": "triaxial", "tests": len(sheet), **constants, **tested},
-        lines + tested_lines,
-        remarks,
-    )
+    figures = {"law": law.name, "tests": len(sheet), **law.figures, **tested}
+    return outcome(figures, law.lines + tested_lines, sheet)
 
 
 def _design(own_stress: Array, other_stress: Array) -> Array:

@@ -33,14 +33,8 @@ class CompressionCurve:
     recompression_given: bool
 
     def void_ratio(self, x: Array) -> Array:
-        return _void_ratio(
-            x,
-            self.knee_void_ratio,
-            self.knee.value,
-            self.cc.value,
-            self.width,
-            self.recompression.value,
-        )
+        xp, cc, cr = self.knee.value, self.cc.value, self.recompression.value
+        return _void_ratio(x, self.knee_void_ratio, xp, cc, self.width, cr)
 
     def bend(self, x: float) -> float:
         """How far the slope has gone from Cr to Cc: 0 to 1."""
@@ -71,6 +65,6 @@ def fit_curve(x: Array, void_ratio: Array, recompression: float | None = None) -
     highest = [np.inf, x[-1], np.inf, _WIDEST, np.inf][:count]
     trials = [least_squares(misfit, each, bounds=(lowest, highest)) for each in starts[:_STARTS]]
     best = min(trials, key=lambda trial: trial.cost)
-    fit = linearised(best.x, best.jac, best.fun)
+    fit = linearised(best)
     before = fit[4] if recompression is None else Constant(recompression)
     return CompressionCurve(fit[0].value, fit[1], fit[2], fit[3].value, before, bool(given))

@@ -10,7 +10,7 @@ from fem_heave.drawing import plain_log_ticks, plot_file
 from fem_heave.estimates.options import NOT_NEGATIVE, Figures, Options, Quantity, Range
 from fem_heave.lab.oedometer.compression_curve import CompressionCurve, fit_curve
 from fem_heave.lab.oedometer.path import VOID_RATIO, LoadPath, load_path
-from fem_heave.lab.outcome import Remarks, extremes, outcome
+from fem_heave.lab.outcome import extremes, outcome
 from fem_heave.lab.regression import Constant, least_squares, straight_line
 from fem_heave.lab.sheet import Column, Reading, Sheet, read_sheet
 from fem_heave.units import RATIO, STRESS
@@ -68,8 +68,7 @@ def fit_oedometer(
         initial = options.optional("void_ratio", void_ratio, RATIO, VOID_RATIO)
         in_situ = options.optional("in_situ_stress", in_situ_stress, STRESS)
     sheet = read_sheet(path, COLUMNS, reading)
-    remarks = sheet.remarks()
-    test = load_path(sheet, initial, remarks)
+    test = load_path(sheet, initial)
     swelling = _swelling_index(sheet, test)
     curve = _compression_curve(sheet, test, swelling)
     cc = _virgin_slope(test) if curve is None else curve.cc
@@ -78,27 +77,27 @@ def fit_oedometer(
     else:
         assert curve is not None
         cs = curve.recompression
-        remarks.warnings.append(
+        sheet.warn(
             "The test has no unloading, so Cs is taken from the loading before the knee, which "
             "disturbance and bedding distort. Add the unloading steps."
         )
-    _check_slopes(sheet, cc.value, cs.value, remarks)
-    _review(test, curve, remarks)
+    _check_slopes(sheet, cc.value, cs.value)
+    _review(sheet, test, curve)
     preconsolidation = None if curve is None else curve.knee.through(_from_decades)
     figures: dict[str, Any] = {
         "steps": len(test.stress),
         "cc": cc,
         "cs": cs,
         "preconsolidation_kPa": preconsolidation and preconsolidation.times(1e-3),
-        "void_ratio": _initial_void_ratio(test, remarks),
+        "void_ratio": _initial_void_ratio(sheet, test),
     }
     if preconsolidation is not None and in_situ is not None:
         figures["ocr"] = preconsolidation.times(1 / in_situ)
     figures["tested_stress_kPa"] = extremes(test.stress / 1e3)
-    lines = _case_lines(figures, remarks)
+    lines = _case_lines(sheet, figures)
     if plot is not None:
         _draw(plot, sheet, test, curve, cc.value, cs.value)
-    return outcome(figures, lines, remarks)
+    return outcome(figures, lines, sheet)
 
 
 def _from_decades(x: float) -> float:
@@ -155,7 +154,7 @@ def _virgin_slope(test: LoadPath) -> Constant:
     return straight_line(-np.log10(test.stress[steps]), test.void_ratio[steps])[1]
 
 
-def _check_slopes(sheet: Sheet, cc: float, cs: float, remarks: Remarks) -> None:
+def _check_slopes(sheet: Sheet, cc: float, cs: float) -> None:
     if cs < _LEAST_SWELLING:
         raise sheet.error(
             "the first loads do not compress the specimen. Add the unloading, for Cs."
@@ -165,63 +164,59 @@ def _check_slopes(sheet: Sheet, cc: float, cs: float, remarks: Remarks) -> None:
             f"Cs = {cs:.3g} is not below Cc = {cc:.3g}. Give the load steps in the order of the test."
         )
     if cs > _HIGH_SWELLING * cc:
-        remarks.warnings.append(
+        sheet.warn(
             f"Cs is {cs / cc:.2g} of Cc, where 0.1 to 0.2 is usual. Check that the test reached the "
             "virgin line, and that the file holds one specimen."
         )
 
 
-def _review(test: LoadPath, curve: CompressionCurve | None, remarks: Remarks) -> None:
+def _review(sheet: Sheet, test: LoadPath, curve: CompressionCurve | None) -> None:
     x, void_ratio = np.log10(test.stress[test.first_loading]), test.void_ratio[test.first_loading]
-    remarks.notes.append(
-        "The intervals show the scatter of this one specimen, not that between specimens."
-    )
+    sheet.note("The intervals show the scatter of this one specimen, not that between specimens.")
     if len(x) > _MOST_STEPS:
-        remarks.warnings.append(
-            "Readings this close are not independent, so the intervals are too narrow."
-        )
+        sheet.warn("Readings this close are not independent, so the intervals are too narrow.")
     if curve is None:
-        remarks.warnings.append(
+        sheet.warn(
             "The clay is on its virgin line from the first step, so its preconsolidation stress is "
             f"below {10 ** x[1] / 1e3:.4g} kPa and cannot be read. It is very soft, or disturbed."
         )
         return
     if curve.recompression_given:
-        remarks.warnings.append(
+        sheet.warn(
             "Too few loads lie before the knee to give a slope, so Cs is assumed there. The "
             "preconsolidation stress is less sure than its interval says. Start from smaller loads."
         )
     doubling = math.log10(2)
     # A standard load step doubles the stress.
     if curve.knee.high - curve.knee.low > doubling:
-        remarks.warnings.append(
+        sheet.warn(
             "These readings do not fix the preconsolidation stress within a factor of two. Check "
             "the plot, and test with smaller steps near the knee and more loads beyond it."
         )
     steepest = np.max(void_ratio - np.interp(x + doubling, x, void_ratio)) / doubling
     if steepest > _CURVED * curve.cc.value:
-        remarks.warnings.append(
+        sheet.warn(
             f"The virgin line is not straight: its slope reaches {steepest:.3g}, and Cc is a mean. "
             "Fit again without the loads beyond those that the ground will see."
         )
     if curve.bend(x[-1]) < _STRAIGHT:
-        remarks.warnings.append(
+        sheet.warn(
             "The curve still steepens at the last load, so Cc and the preconsolidation stress are "
             "extrapolated. Load further."
         )
 
 
-def _initial_void_ratio(test: LoadPath, remarks: Remarks) -> float:
+def _initial_void_ratio(sheet: Sheet, test: LoadPath) -> float:
     if test.initial_void_ratio is not None:
         return test.initial_void_ratio
-    remarks.notes.append(
+    sheet.note(
         "void_ratio is that under the first load. A line at zero stress, or --void-ratio, gives the "
         "initial one."
     )
     return float(test.void_ratio[0])
 
 
-def _case_lines(figures: dict[str, Any], remarks: Remarks) -> list[str]:
+def _case_lines(sheet: Sheet, figures: dict[str, Any]) -> list[str]:
     keys = f"cc = {figures['cc'].value:.4g}, cs = {figures['cs'].value:.4g}"
     lines = [
         "# Under [materials.NAME]",
@@ -231,7 +226,7 @@ def _case_lines(figures: dict[str, Any], remarks: Remarks) -> list[str]:
     if (ocr := figures.get("ocr")) is not None:
         keys += f", ocr = {max(ocr.value, 1.0):.4g}"
         if ocr.value < 1:
-            remarks.warnings.append(
+            sheet.warn(
                 "The preconsolidation stress is below the in-situ stress, so the case gets ocr = 1. "
                 "The sample is disturbed, the clay is still consolidating, or the stress is not effective."
             )

@@ -6,7 +6,6 @@ import numpy as np
 
 from fem_heave.arrays import Array, Mask
 from fem_heave.estimates.options import Range
-from fem_heave.lab.outcome import Remarks
 from fem_heave.lab.sheet import Sheet
 
 # From dense sand to peat.
@@ -48,7 +47,7 @@ class LoadPath:
         ]
 
 
-def load_path(sheet: Sheet, initial: float | None, remarks: Remarks) -> LoadPath:
+def load_path(sheet: Sheet, initial: float | None) -> LoadPath:
     """`initial` is the void ratio before loading, if the user gave it."""
     if "specimen" in sheet:
         others = sheet["specimen"] != sheet["specimen"][0]
@@ -60,10 +59,10 @@ def load_path(sheet: Sheet, initial: float | None, remarks: Remarks) -> LoadPath
     if not (stress > 0).any():
         sheet.refuse(stress == 0, "stress", "is zero throughout. Give the load of each step.")
     if (stress == 0).any():
-        remarks.notes.append("Zero stress has no logarithm, so those lines are not in the fit.")
+        sheet.note("Zero stress has no logarithm, so those lines are not in the fit.")
     ends = _step_ends(stress) & (stress > 0)
     if ends.sum() < (stress > 0).sum():
-        remarks.notes.append("Of several readings under one load, the last is used.")
+        sheet.note("Of several readings under one load, the last is used.")
     path = LoadPath(stress[ends], void_ratio[ends], initial)
 
     def refuse(steps: Mask, reason: str) -> None:

@@ -11,8 +11,8 @@ from scipy.optimize import least_squares
 from fem_heave.arrays import Array, Mask
 from fem_heave.drawing import plot_file
 from fem_heave.estimates.options import ANY, Figures, Range
-from fem_heave.lab.outcome import kpa, outcome, with_uncertainty
-from fem_heave.lab.regression import Regression, sensitivity, straight_line
+from fem_heave.lab.outcome import angle_of, kpa, outcome, with_uncertainty
+from fem_heave.lab.regression import Regression, from_response, sensitivity, straight_line
 from fem_heave.lab.sheet import SIZE, Column, Reading, Sheet, read_sheet
 from fem_heave.soil import adfreeze as law
 from fem_heave.units import ANGLE, STRESS, TEMPERATURE, Kind
@@ -71,7 +71,6 @@ def fit_adfreeze(
     `load` with `span`, `width` and `height` for bending, or with `diameter` for shear.
     """
     sheet = read_sheet(path, COLUMNS, reading, line_per_test=True)
-    remarks = sheet.remarks()
     all_series = _series(sheet)
     fits = [_fit(series) for series in all_series]
     lines = ["# Under [[structures]]"]
@@ -84,21 +83,19 @@ def fit_adfreeze(
             + (series.label and f"  #{series.label}")
         )
         if slope < 0:
-            remarks.warnings.append(
+            sheet.warn(
                 f"The slope{series.label} is below zero, which friction cannot be. Check the tests."
             )
         if fit.spare_tests < 1:
-            remarks.warnings.append(
-                f"One test of each kind{series.label} shows no scatter. Make three of each."
-            )
-    remarks.notes.append(
+            sheet.warn(f"One test of each kind{series.label} shows no scatter. Make three of each.")
+    sheet.note(
         "These are peak strengths, with no safety factor, and hold only up to the tested normal stress."
     )
     figures = [_figures(series, fit) for series, fit in zip(all_series, fits, strict=True)]
     if plot is not None:
         _draw(plot, sheet, all_series, fits)
     return outcome(
-        figures[0] | {"colder": [with_uncertainty(each) for each in figures[1:]]}, lines, remarks
+        figures[0] | {"colder": [with_uncertainty(each) for each in figures[1:]]}, lines, sheet
     )
 
 
@@ -170,10 +167,7 @@ def _fit(series: _Series) -> Regression:
         np.append(0 * series.bending, by_slope) + (by_slope @ by_bending) * bending_response
     )
     response = np.array([bending_response, -slope_response / (by_slope @ by_slope)])
-    spare = len(residuals) - 2
-    return Regression(
-        constants, response @ response.T * (residuals @ residuals) / max(spare, 1), spare
-    )
+    return from_response(constants, response, residuals)
 
 
 def _figures(series: _Series, fit: Regression) -> dict[str, Any]:
@@ -184,7 +178,7 @@ def _figures(series: _Series, fit: Regression) -> dict[str, Any]:
         "tests": len(series.bending) + len(series.shear),
         "bending_strength_kPa": fit[0].times(1e-3),
         "slope": fit[1],
-        "friction_angle_deg": fit[1].through(lambda slope: math.degrees(math.atan(slope))),
+        "friction_angle_deg": angle_of(fit[1]),
         "shear_strength_kPa": fit.derived(
             lambda constants: law.unconfined_shear_strength(*constants) / 1e3
         ),

@@ -54,7 +54,7 @@ def fit_dynamic(
         )
         ratio = options.optional("poisson", poisson, RATIO, POISSON)
     sheet = read_sheet(path, COLUMNS, reading)
-    gamma, modulus, remarks = sheet["strain"], sheet["modulus"], sheet.remarks()
+    gamma, modulus = sheet["strain"], sheet["modulus"]
     larger, smaller = (
         f"Add a test at a strain of {100 * each:.2g} %."
         for each in (min(10 * gamma.max(), 0.05), gamma.min() / 10)
@@ -69,7 +69,7 @@ def fit_dynamic(
     best = least_squares(
         lambda logs: log_modulus(logs) - np.log(modulus), start, bounds=(start - 20, start + 20)
     )
-    fit = linearised(best.x, best.jac, best.fun)
+    fit = linearised(best)
     reference = math.exp(best.x[1])
     if (
         gamma.max() < max(reference / 20, 2 * gamma.min())
@@ -79,11 +79,11 @@ def fit_dynamic(
         advice = smaller if gamma.min() > reference else larger
         raise sheet.error(f"these tests cannot separate G0 from the reference strain. {advice}")
     if gamma.max() < reference:
-        remarks.warnings.append(
+        sheet.warn(
             f"The modulus never falls to half, so the reference strain is extrapolated. {larger}"
         )
     if gamma.min() > reference / 4:
-        remarks.warnings.append(
+        sheet.warn(
             f"The modulus has already fallen in the first test, so G0 is extrapolated. {smaller}"
         )
     figures: dict[str, Any] = {
@@ -97,7 +97,7 @@ def fit_dynamic(
         shear = fit.derived(lambda logs: log_modulus(logs, wanted)).through(math.exp)
         figures["shear_modulus_kPa"] = shear.times(1e-3)
         if wanted > gamma.max():
-            remarks.warnings.append(
+            sheet.warn(
                 f"A strain of {100 * wanted:g} % is beyond the tests, which end at {100 * gamma.max():g} %."
             )
         if ratio is not None:
@@ -113,4 +113,4 @@ def fit_dynamic(
             axes.plot(100 * gamma, modulus / 1e6, "ko")
             axes.set(xlabel="shear strain γ (%)", ylabel="shear modulus G (MPa)", ylim=(0, None))
             plain_log_ticks(axes.xaxis)
-    return outcome(figures, lines, remarks)
+    return outcome(figures, lines, sheet)

@@ -25,7 +25,7 @@ def at_failure(sheet: Sheet) -> Sheet:
     sheet = _net_of_back_pressure(sheet, starts, are_curves)
     if are_curves:
         sheet = sheet.only(np.array([_failure(sheet, rows) for rows in runs]))
-        sheet.notes.append(
+        sheet.note(
             f"The sheet holds {len(runs)} whole curves. Each fails at its greatest deviator stress "
             f"up to 15 % strain: {sheet.lines_of(np.full(len(sheet), True))}."
         )
@@ -73,7 +73,7 @@ def _failure(sheet: Sheet, rows: Index) -> int:
         )
     peak = int(within[deviator[within].argmax()])
     if peak == rows[-1] and not sheet.or_blank("strain")[peak] > 0.95 * _FAILURE_STRAIN:
-        sheet.warnings.append(
+        sheet.warn(
             f"Line {sheet.lines[peak]}: the curve ends while it is still rising, so the strength may be higher."
         )
     return peak
@@ -94,12 +94,12 @@ def _net_of_back_pressure(sheet: Sheet, starts: Index, are_curves: bool) -> Shee
             'or "total pore pressure".',
         )
         values["pore_pressure"] = sheet["pore_pressure"] - back
-        sheet.notes.append("The pore pressure is taken to include the back pressure.")
+        sheet.note("The pore pressure is taken to include the back pressure.")
     if back is not None and not is_effective(sheet.headers["cell"]):
         values["cell"] = sheet["cell"] - back
         remedy = 'If that is already subtracted, head it "effective cell pressure".'
         sheet.refuse(values["cell"] < 0, "cell", f"is below the back pressure. {remedy}")
-        sheet.notes.append("The back pressure is subtracted from the cell pressure.")
+        sheet.note("The back pressure is subtracted from the cell pressure.")
     if "excess_pore_pressure" in sheet:
         values["pore_pressure"] = sheet["excess_pore_pressure"]
     return replace(sheet, values=values)

@@ -1,6 +1,5 @@
 """Hvorslev's constants κ and φe, from drained direct shear tests."""
 
-import math
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, Unpack
@@ -10,7 +9,7 @@ import numpy as np
 from fem_heave.arrays import Array, Mask
 from fem_heave.drawing import plain_log_ticks, plot_file
 from fem_heave.estimates.options import Figures, Range
-from fem_heave.lab.outcome import Remarks, outcome, strength_lines
+from fem_heave.lab.outcome import angle_of, outcome, strength_lines
 from fem_heave.lab.regression import (
     POORLY_SEPARATED,
     Constant,
@@ -59,39 +58,32 @@ def fit_hvorslev(
     more = f"Add a test with OCR 1 at {2 * stress.max() / 1e3:.4g} kPa."
     if normal.sum() < 2:
         raise sheet.error(f"two or more normally consolidated tests are needed. {more}")
-    remarks = sheet.remarks()
     softened = mean((strength / stress)[normal])
     figures: dict[str, Any] = {"tests": len(sheet)}
     full = None
     if not normal.all():
         full = _full_fit(sheet, normal, more)
-        kappa, friction = full[1][0], _angle(full[1][1])
+        kappa, friction = full[1][0], angle_of(full[1][1])
         figures |= {"kappa": kappa, "friction_angle_deg": friction}
         if kappa.value < 0 or friction.value < 0:
-            remarks.warnings.append(
-                "κ or φe is below zero, which clay cannot have. Check the void ratios."
-            )
+            sheet.warn("κ or φe is below zero, which clay cannot have. Check the void ratios.")
     elif "residual" not in sheet:
         raise sheet.error(
             "normally consolidated tests alone cannot separate κ from φe. Add tests with OCR 2, 4 and 8, or a "
             '"residual strength" column for the short cut.'
         )
-    figures["softened_angle_deg"] = _angle(softened)
+    figures["softened_angle_deg"] = angle_of(softened)
     if "residual" in sheet:
-        figures |= _short_cut(sheet, normal, remarks)
+        figures |= _short_cut(sheet, normal)
     lines = ["# Under [materials.NAME.unfrozen]: normally consolidated, so σ′e = σ′"]
-    lines += strength_lines(0.0, _angle(softened).value)
+    lines += strength_lines(0.0, angle_of(softened).value)
     if full is not None:
         lines.append(
             f"# Overconsolidated: cohesion = {kappa.value:.3g} × σ′e, friction_angle = {friction.value:.4g}"
         )
     if plot is not None:
         _draw(plot, sheet, normal, softened, full)
-    return outcome(figures, lines, remarks)
-
-
-def _angle(tangent: Constant) -> Constant:
-    return tangent.through(lambda value: math.degrees(math.atan(value)))
+    return outcome(figures, lines, sheet)
 
 
 def _equivalent_stress(sheet: Sheet, line: Array) -> Array:
@@ -134,7 +126,7 @@ def _full_fit(sheet: Sheet, normal: Mask, more: str) -> tuple[Array, Regression]
     )
 
 
-def _short_cut(sheet: Sheet, normal: Mask, remarks: Remarks) -> dict[str, Constant]:
+def _short_cut(sheet: Sheet, normal: Mask) -> dict[str, Constant]:
     tested = normal & np.isfinite(sheet["residual"])
     if not tested.any():
         raise sheet.error(
@@ -148,12 +140,12 @@ def _short_cut(sheet: Sheet, normal: Mask, remarks: Remarks) -> dict[str, Consta
     peak, residual = (
         sheet[name][tested] / sheet["stress"][tested] for name in ("strength", "residual")
     )
-    remarks.notes.append(
+    sheet.note(
         "The short cut held for three of the five clays that it was tried on. Treat it as a guide."
     )
     return {
         "short_cut_kappa": mean(peak - residual),
-        "short_cut_friction_angle_deg": _angle(mean(residual)),
+        "short_cut_friction_angle_deg": angle_of(mean(residual)),
     }
 
 

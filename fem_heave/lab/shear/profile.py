@@ -8,7 +8,7 @@ import numpy as np
 from fem_heave.arrays import Mask
 from fem_heave.drawing import plot_file
 from fem_heave.estimates.options import NOT_NEGATIVE, Figures, Options
-from fem_heave.lab.outcome import Remarks, extremes, kpa, outcome, strength_lines, with_uncertainty
+from fem_heave.lab.outcome import extremes, kpa, outcome, strength_lines, with_uncertainty
 from fem_heave.lab.regression import Regression, straight_line
 from fem_heave.lab.shear.yield_stress import YIELD_RATIOS, is_unusual, unusual_warning
 from fem_heave.lab.sheet import Column, Reading, Sheet, read_sheet
@@ -55,25 +55,23 @@ def fit_profile(
         if "yield_stress" not in sheet:
             options.unused(f"on {path}, which has no yield stress column", clay=clay)
     sheet.need(3, "a trend", "Add a test at another depth.")
-    depth, remarks = sheet["depth"], sheet.remarks()
+    depth = sheet["depth"]
     trend = _trend(sheet, np.full(len(sheet), True))
     if trend is None:
         raise sheet.error(
             "these tests are all at about one depth. Add a test from the top or bottom of the layer."
         )
     holes = {name: sheet["borehole"] == name for name in dict.fromkeys(sheet["borehole"].tolist())}
-    weak = [name for name, rows in holes.items() if _is_weak(sheet, name, rows, remarks)]
+    weak = [name for name, rows in holes.items() if _is_weak(sheet, name, rows)]
     groups = {name: holes[name] for name in weak}
     if weak:
         groups["the others"] = ~np.isin(sheet["borehole"], weak)
     trends = {
         name: fit for name, rows in groups.items() if (fit := _trend(sheet, rows)) is not None
     }
-    if np.any(unusual := is_unusual(sheet.or_blank("yield_stress") / sheet["qu"], kind)):
-        remarks.warnings.append(
-            unusual_warning(sheet.lines_of(np.asarray(unusual)).capitalize(), kind)
-        )
-    remarks.notes.append(
+    unusual = is_unusual(sheet.or_blank("yield_stress") / sheet["qu"], kind)
+    sheet.warn_of(np.asarray(unusual), unusual_warning(kind))
+    sheet.note(
         "The intervals take the tests as independent, and are too narrow where boreholes differ."
     )
     middle = (depth.min() + depth.max()) / 2
@@ -121,7 +119,7 @@ def fit_profile(
             axes.set(
                 xlabel="qu (kPa)", ylabel="depth (m)", xlim=(0, None), ylim=(1.05 * ends[1], 0)
             )
-    return outcome(figures, lines, remarks)
+    return outcome(figures, lines, sheet)
 
 
 def _trend(sheet: Sheet, rows: Mask) -> Regression | None:
@@ -137,10 +135,10 @@ def _constants(fit: Regression) -> dict[str, Any]:
     return {"a_kPa": fit[0].times(1e-3), "b_kPa_per_m": fit[1].times(1e-3)}
 
 
-def _is_weak(sheet: Sheet, name: str, rows: Mask, remarks: Remarks) -> bool:
+def _is_weak(sheet: Sheet, name: str, rows: Mask) -> bool:
     others = _trend(sheet, ~rows)
     if others is None:
-        remarks.warnings.append(
+        sheet.warn(
             f"{name} could not be compared. Add another borehole with tests at several depths."
         )
         return False
@@ -149,7 +147,7 @@ def _is_weak(sheet: Sheet, name: str, rows: Mask, remarks: Remarks) -> bool:
     qu = np.bincount(level, sheet["qu"][rows]) / np.bincount(level)
     below = int(np.sum(qu < _WEAK_SHARE * (others[0].value + others[1].value * depths)))
     if weak := 2 * below > len(depths):
-        remarks.warnings.append(
+        sheet.warn(
             f"{name} is more than 15 % below the others' trend at {below} of {len(depths)} depths. "
             "Give the ground round it a design value of its own."
         )

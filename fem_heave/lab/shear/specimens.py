@@ -2,14 +2,13 @@
 
 import numpy as np
 
-from fem_heave.lab.outcome import Remarks
 from fem_heave.lab.sheet import Sheet
 
 _COARSE_GRAIN = 0.02
 _DRAINING_PERMEABILITY = 1e-6
 
 
-def check_specimens(sheet: Sheet, test: str | None, remarks: Remarks) -> None:
+def check_specimens(sheet: Sheet, test: str | None) -> None:
     diameter, height, grain = (
         sheet.or_blank(name) for name in ("diameter", "height", "grain_size")
     )
@@ -30,31 +29,26 @@ def check_specimens(sheet: Sheet, test: str | None, remarks: Remarks) -> None:
             "wide enough only for well-graded soil. D should be 20 times the largest grain, or 10 for coarse soil",
         ),
     ):
-        if broken.any():
-            remarks.warnings.append(
-                f"{sheet.lines_of(broken).capitalize()}: the specimen is {rule}."
-            )
+        sheet.warn_of(broken, f"the specimen is {rule}.")
     if np.isnan(slenderness).any():
-        remarks.notes.append(
+        sheet.note(
             "Specimens without a diameter and height were not checked against JGS 0520 and 0530."
         )
 
 
 def advise_on_drainage(
-    sand_content: float, permeability: float, test: str | None, remarks: Remarks
+    sheet: Sheet, sand_content: float, permeability: float, test: str | None
 ) -> bool:
     """Whether the soil counts as drained. With 50 to 80 % sand, its permeability decides."""
     drained = sand_content > 0.8 or (
         sand_content >= 0.5 and permeability >= _DRAINING_PERMEABILITY * (1 - 1e-9)
     )
     if drained and test != "CD":
-        remarks.warnings.append(
-            "This soil counts as drained: design with φd from CD tests and no cohesion."
-        )
+        sheet.warn("This soil counts as drained: design with φd from CD tests and no cohesion.")
     elif drained:
-        remarks.notes.append("This soil counts as drained: design with φd and no cohesion.")
+        sheet.note("This soil counts as drained: design with φd and no cohesion.")
     else:
-        (remarks.warnings if test == "CD" else remarks.notes).append(
+        (sheet.warn if test == "CD" else sheet.note)(
             "This soil counts as cohesive: check its undrained strength."
             + (" With so much sand, qu understates it." if sand_content >= 0.5 else "")
         )

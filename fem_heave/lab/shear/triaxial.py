@@ -10,9 +10,10 @@ import numpy as np
 from fem_heave.arrays import Array
 from fem_heave.drawing import plot_file
 from fem_heave.estimates.options import ANY, FRACTION, NOT_NEGATIVE, Figures, Options, Quantity
-from fem_heave.lab.outcome import Remarks, outcome, strength_lines
+from fem_heave.lab.outcome import outcome, strength_lines
 from fem_heave.lab.regression import (
     POORLY_SEPARATED,
+    Constant,
     condition,
     least_squares,
     line_design,
@@ -121,19 +122,13 @@ def fit_triaxial_strength(
             sand = options.number("sand_content", sand_content, RATIO, FRACTION)
             soil = sand, options.number("permeability", permeability, SPEED)
     sheet = at_failure(read_sheet(path, COLUMNS, reading))
-    remarks = sheet.remarks()
-    envelope = {"UU": _undrained, "simple-CU": _simple_cu}.get(test or "", _frictional)(
-        sheet, test, remarks
-    )
-    check_specimens(sheet, test, remarks)
-    drained = None if soil is None else advise_on_drainage(*soil, test, remarks)
+    envelope = {"UU": _undrained, "simple-CU": _simple_cu}.get(test or "", _frictional)(sheet, test)
+    check_specimens(sheet, test)
+    drained = None if soil is None else advise_on_drainage(sheet, *soil, test)
     if plot is not None:
         _draw(plot, sheet, envelope)
-    return outcome(
-        {"tests": len(sheet), **envelope.figures, "counts_as_drained": drained},
-        envelope.lines,
-        remarks,
-    )
+    figures = {"tests": len(sheet), **envelope.figures, "counts_as_drained": drained}
+    return outcome(figures, envelope.lines, sheet)
 
 
 def _friction_angle(rise: float) -> float:
@@ -141,7 +136,7 @@ def _friction_angle(rise: float) -> float:
     return 2 * math.degrees(math.atan(math.sqrt(max(1 + rise, 0.0)))) - 90
 
 
-def _frictional(sheet: Sheet, test: str | None, remarks: Remarks) -> _Envelope:
+def _frictional(sheet: Sheet, test: str | None) -> _Envelope:
     minor, deviator = sheet["cell"], sheet["deviator"]
     advice = f"Add a test at a cell pressure of {max(2 * minor.max() / 1e3, 100):.4g} kPa."
     sheet.need(3, "a failure envelope", advice)
@@ -165,68 +160,55 @@ def _frictional(sheet: Sheet, test: str | None, remarks: Remarks) -> _Envelope:
     friction = fit[1].through(_friction_angle)
     lines = [_SOIL_TABLE, *strength_lines(cohesion.value, friction.value)]
     if cohesion.value < 0:
-        remarks.warnings.append(
-            "The cohesion is below zero. The lines for the case are fitted with none."
-        )
-        lines = [
-            _SOIL_TABLE,
-            *strength_lines(0.0, _friction_angle(least_squares(minor[:, None], deviator)[0].value)),
-        ]
+        sheet.warn("The cohesion is below zero. The lines for the case are fitted with none.")
+        through_origin = _friction_angle(least_squares(minor[:, None], deviator)[0].value)
+        lines = [_SOIL_TABLE, *strength_lines(0.0, through_origin)]
     if test == "CU" and not effective:
-        remarks.warnings.append(
-            "These are in total stress. A case needs c′ and φ′: add the pore pressure."
-        )
+        sheet.warn("These are in total stress. A case needs c′ and φ′: add the pore pressure.")
         lines = []
     elif test is None and not effective:
-        remarks.notes.append(
+        sheet.note(
             "The cell pressures are taken as effective, as in CD tests. For another kind, give --test."
         )
     figures = {"cohesion_kPa": cohesion.times(1e-3), "friction_angle_deg": friction}
     return _Envelope(figures, lines, minor, cohesion.value, friction.value)
 
 
-def _undrained(sheet: Sheet, test: str | None, remarks: Remarks) -> _Envelope:
+def _undrained(sheet: Sheet, test: str | None) -> _Envelope:
     sheet.need(2, f"the {test} strength", "Add a test at another cell pressure.")
     cell, deviator = sheet["cell"], sheet["deviator"]
-    cohesion = mean(deviator / 2)
     if np.ptp(cell) > 0 and (rise := straight_line(cell, deviator)[1]).low > 1e-6:
-        remarks.warnings.append(
+        sheet.warn(
             f"The strength rises with cell pressure, at φu = {_friction_angle(rise.value):.2g}°, but φ = 0 was taken. "
             "The specimens may be unsaturated or fissured."
         )
-    figures = {"cohesion_kPa": cohesion.times(1e-3), "friction_angle_deg": 0.0}
-    return _Envelope(
-        figures, [_SOIL_TABLE, *strength_lines(cohesion.value, 0.0)], cell, cohesion.value, 0.0
-    )
+    return _frictionless(sheet, mean(deviator / 2))
 
 
-def _simple_cu(sheet: Sheet, test: str | None, remarks: Remarks) -> _Envelope:
+def _frictionless(sheet: Sheet, cohesion: Constant, **more_figures: list[float]) -> _Envelope:
+    figures = {"cohesion_kPa": cohesion.times(1e-3), "friction_angle_deg": 0.0, **more_figures}
+    lines = [_SOIL_TABLE, *strength_lines(cohesion.value, 0.0)]
+    return _Envelope(figures, lines, sheet["cell"], cohesion.value, 0.0)
+
+
+def _simple_cu(sheet: Sheet, test: str | None) -> _Envelope:
     cell, strengths = sheet["cell"], _SIMPLE_CU_FACTOR * sheet["deviator"] / 2
-    cohesion = mean(strengths)
     off = np.abs(cell / (2 / 3 * sheet.or_blank("overburden")) - 1)
-    if np.any(off > 0.1):
-        remarks.warnings.append(
-            f"{sheet.lines_of(off > 0.1).capitalize()}: was not consolidated at 2/3 of the overburden."
-        )
+    sheet.warn_of(off > 0.1, "was not consolidated at 2/3 of the overburden.")
     if np.isnan(off).any():
-        remarks.notes.append(
-            "Specimens without an overburden were not checked for consolidation at 2σ′v0/3."
-        )
+        sheet.note("Specimens without an overburden were not checked for consolidation at 2σ′v0/3.")
     if cell.max() > 1.2 * cell.min():
-        remarks.warnings.append(
+        sheet.warn(
             "The specimens come from different stresses. Use the strength of each, not the mean."
         )
-    remarks.notes.append(
+    sheet.note(
         f"The {test} strength is 0.75 of that measured. It does not hold for fill that is still consolidating."
     )
-    figures = {
-        "cohesion_kPa": cohesion.times(1e-3),
-        "friction_angle_deg": 0.0,
-        "cell_pressure_kPa": (cell / 1e3).tolist(),
-        "design_strength_kPa": (strengths / 1e3).tolist(),
-    }
-    return _Envelope(
-        figures, [_SOIL_TABLE, *strength_lines(cohesion.value, 0.0)], cell, cohesion.value, 0.0
+    return _frictionless(
+        sheet,
+        mean(strengths),
+        cell_pressure_kPa=(cell / 1e3).tolist(),
+        design_strength_kPa=(strengths / 1e3).tolist(),
     )
 
 

@@ -60,7 +60,6 @@ def fit_unconfined(
         "strain",
         "falls. Give one specimen, in test order.",
     )
-    remarks = sheet.remarks()
     failure_strain, qu = _peak(strain, stress)
     if qu <= 0 or stress[0] >= qu / 2:
         raise sheet.error(
@@ -74,21 +73,24 @@ def fit_unconfined(
     e50 = qu / 2 / half_strain
     rule = _stopping_rule(strain, stress, failure_strain, qu)
     if rule is None:
-        remarks.warnings.append(
+        sheet.warn(
             "The test stopped too soon for JIS A 1216 (2 % strain past the peak, a fall to 2/3 of it, or 15 % strain), "
             "so the true qu may be higher."
         )
     if _strain_at(strain, stress, qu / 4) > 0.55 * half_strain:
-        remarks.warnings.append(
+        sheet.warn(
             "The curve starts slack, which lowers E50. Correct the origin of strain, and fit again."
         )
     if measured_yield is not None and is_unusual(measured_yield / qu, clay):
-        remarks.warnings.append(unusual_warning("--yield-stress", clay))
-    remarks.notes += [
-        "One curve has no standard error. Use `fit profile` for the scatter between specimens.",
-        f"Typical disturbance leaves 0.7 of the strength: qu may have been {qu / DISTURBED_SHARE / 1e3:.4g} kPa.",
-        "Fissured clay gave 1.5 qu in triaxial UU tests, which suit it better.",
-    ]
+        sheet.warn(f"--yield-stress: {unusual_warning(clay)}")
+    sheet.note(
+        "One curve has no standard error. Use `fit profile` for the scatter between specimens."
+    )
+    undisturbed = qu / DISTURBED_SHARE / 1e3
+    sheet.note(
+        f"Typical disturbance leaves 0.7 of the strength: qu may have been {undisturbed:.4g} kPa."
+    )
+    sheet.note("Fissured clay gave 1.5 qu in triaxial UU tests, which suit it better.")
     figures = {
         "qu_kPa": qu / 1e3,
         "cu_kPa": qu / 2e3,
@@ -112,7 +114,7 @@ def fit_unconfined(
             )
             axes.plot(100 * failure_strain, qu / 1e3, "ko", label=f"qu = {qu / 1e3:.4g} kPa")
             axes.set(xlabel="strain (%)", ylabel="stress (kPa)")
-    return outcome(figures, lines, remarks)
+    return outcome(figures, lines, sheet)
 
 
 def _peak(strain: Array, stress: Array) -> tuple[float, float]:

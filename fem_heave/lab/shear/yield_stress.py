@@ -14,6 +14,8 @@ def is_unusual(ratio: Array | float, clay: str) -> Array | bool:
     return (ratio < low * DISTURBED_SHARE) | (ratio > high / DISTURBED_SHARE)
 
 
-def unusual_warning(where: str, clay: str) -> str:
+def unusual_warning(clay: str) -> str:
     usual = " to ".join(f"{each:g}" for each in sorted(set(YIELD_RATIOS[clay])))
-    return f"{where}: pc/qu is far from the {usual} usual for {clay} clay. One of the samples may be disturbed."
+    return (
+        f"pc/qu is far from the {usual} usual for {clay} clay. One of the samples may be disturbed."
+    )
