@@ -51,9 +51,8 @@ def try_report(path: Path, lang: str, warn: Callable[[str], None]) -> None:
         from fem_heave.report.write import write_report
 
         write_report(path, lang)
-    except (
-        Exception
-    ) as error:  # whatever went wrong, the results are whole and must not be lost with it
+    except Exception as error:
+        # Whatever went wrong, the results are whole and must not be lost with it.
         cause = str(error) if isinstance(error, FemHeaveError) else repr(error)
         warn(
             f"{path}: the results are kept, but the report was not written: {cause} Try: fem-heave report {path}"

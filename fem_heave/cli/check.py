@@ -1,21 +1,12 @@
 """`check`: look at a case before it is solved."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
-from fem_heave.cli.common import (
-    CaseArgument,
-    JsonOption,
-    SetOption,
-    load_with_overrides,
-    print_json,
-    warn,
-)
-
-if TYPE_CHECKING:
-    from fem_heave.case import Case
+from fem_heave.cli.common import load_with_overrides, print_json, warn
+from fem_heave.cli.options import CaseArgument, JsonOption, SetOption
 
 
 def check(
@@ -33,7 +24,7 @@ def check(
     loaded = load_with_overrides(case, overrides)
     from fem_heave import drawing
     from fem_heave.analysis import in_memory
-    from fem_heave.cli.site import pipes_and_surface, site_rows
+    from fem_heave.cli.site import pipes_and_surface, site_in_words, site_rows
     from fem_heave.report.inputs.derived import derived_json
     from fem_heave.report.pictures.model import model_figure, model_of_mesh
     from fem_heave.results.summary import plain
@@ -43,7 +34,6 @@ def check(
     checked = in_memory.check(loaded)
     extent, grid = checked.frozen_extent, checked.mesh.grid
     nodes, elements = len(grid.points), len(grid.triangles)
-    warnings = checked.warnings
     with drawing.style():
         figure = model_figure(model_of_mesh(loaded, checked.mesh, checked.swept, extent))
         drawing.save_picture(figure, picture, "--output")
@@ -57,7 +47,7 @@ def check(
             "site": site_rows(loaded),
             **pipes_and_surface(loaded, checked.mesh),
             "derived": derived_json(loaded),
-            "warnings": warnings,
+            "warnings": checked.warnings,
             "picture": str(picture),
         }
         print_json(plain(figures))
@@ -71,27 +61,7 @@ def check(
                 for axis, (low, high) in (("x", extent.x), ("y", extent.y))
             )
             typer.echo(f"The ground is expected to freeze or thaw within {' and '.join(spans)}.")
-        _print_site(site_rows(loaded))
-        _print_derived(loaded)
+        for line in site_in_words(loaded):
+            typer.echo(line)
         typer.echo(f"The model is drawn in {picture}.")
-    for warning in warnings:
-        warn(warning.message)
-
-
-def _print_site(rows: list[tuple[str, str]]) -> None:
-    if rows:
-        typer.echo("The site, as it was read:")
-    for label, text in rows:
-        typer.echo(f"  {label}: {text}")
-
-
-def _print_derived(case: "Case") -> None:
-    from fem_heave.report.inputs.derived import derived_constants, source_text, value_text
-    from fem_heave.report.words import Words
-
-    say, constants = Words(), list(derived_constants(case))
-    if constants:
-        typer.echo("Derived from index, and not measured:")
-    for key, _, constant in constants:
-        value = value_text(constant, say).replace("\u00a0", " ")
-        typer.echo(f"  {key} = {value}\n      {source_text(constant, say)}")
+    warn(*(each.message for each in checked.warnings))

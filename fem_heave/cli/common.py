@@ -1,22 +1,14 @@
-"""What several commands share."""
+"""What several commands do alike: load a case, and print."""
 
 import json
+from collections.abc import Iterable, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Any
 
 import typer
 
 if TYPE_CHECKING:
     from fem_heave.case import Case
-
-CaseArgument = Annotated[Path, typer.Argument(help="The case file.", show_default=False)]
-SetOption = Annotated[
-    list[str] | None,
-    typer.Option(
-        "--set", metavar="KEY=VALUE", help='Override a key of the case, like --set "mesh.size=0.1".'
-    ),
-]
-JsonOption = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
 
 
 def load_with_overrides(path: Path, overrides: list[str] | None) -> "Case":
@@ -30,5 +22,12 @@ def print_json(figures: dict[str, Any]) -> None:
     typer.echo(json.dumps(figures, indent=2, allow_nan=False))
 
 
-def warn(message: str) -> None:
-    typer.echo(f"Warning: {message}", err=True)
+def warn(*messages: str) -> None:
+    for message in messages:
+        typer.echo(f"Warning: {message}", err=True)
+
+
+def aligned(rows: Iterable[Sequence[str]]) -> str:
+    table = list(rows)
+    widths = [max(map(len, column)) for column in zip(*table, strict=True)]
+    return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in table)

@@ -6,15 +6,18 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from fem_heave.cli.common import JsonOption, print_json, warn
+from fem_heave.cli.common import aligned, print_json, warn
+from fem_heave.cli.options import FolderArgument, JsonOption
 from fem_heave.errors import InputError
 
 if TYPE_CHECKING:
     from fem_heave.monitoring import Sensor
 
+_HEADER = ("Sensor", "Target", "Unit", "Compared", "Bias", "RMSE", "Worst miss", "Level reached")
+
 
 def compare(
-    folder: Annotated[Path, typer.Argument(help="The results folder.", show_default=False)],
+    folder: FolderArgument,
     case: Annotated[
         Path | None,
         typer.Option("--case", help="Take [[monitoring]] from this case, and not from the run's."),
@@ -42,36 +45,14 @@ def compare(
         }
         print_json(plain(figures))
     else:
-        head = [
-            "Sensor",
-            "Target",
-            "Unit",
-            "Compared",
-            "Bias",
-            "RMSE",
-            "Worst miss",
-            "Level reached",
-        ]
-        typer.echo(aligned([head, *map(_row, comparison.sensors)]))
+        typer.echo(aligned([_HEADER, *map(_row, comparison.sensors)]))
         typer.echo("\nA miss is the prediction less the reading.")
         if comparison.skipped:
             typer.echo("\n  ".join(["Skipped or assumed:", *comparison.skipped]))
-    for warning in comparison.warnings:
-        warn(warning.message)
-
-
-def aligned(rows: list[list[str]]) -> str:
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
+    warn(*(each.message for each in comparison.warnings))
 
 
 def _row(sensor: "Sensor") -> list[str]:
-    level = (
-        f"{sensor.level.replace('_', ' ')} on day {sensor.level_day:.4g}"
-        if sensor.reached.any()
-        else "none"
-    )
-    level = level if len(sensor.days) else "no readings"
     misses = ["", "", ""]
     if sensor.compared:
         depth = "" if math.isnan(sensor.worst_depth) else f" at {sensor.worst_depth:g} m"
@@ -81,14 +62,15 @@ def _row(sensor: "Sensor") -> list[str]:
             f"{sensor.worst:+.3g} on day {sensor.worst_day:.4g}{depth}",
         ]
     count = f"{sensor.compared} of {len(sensor.days)}"
-    return [
-        sensor.name,
-        sensor.target,
-        sensor.unit,
-        count,
-        *misses,
-        level if sensor.levels else "no levels set",
-    ]
+    return [sensor.name, sensor.target, sensor.unit, count, *misses, _level_reached(sensor)]
+
+
+def _level_reached(sensor: "Sensor") -> str:
+    if not sensor.levels:
+        return "no levels set"
+    if sensor.reached.any():
+        return f"{sensor.level.replace('_', ' ')} on day {sensor.level_day:.4g}"
+    return "none" if len(sensor.days) else "no readings"
 
 
 def _figures(sensor: "Sensor") -> dict[str, Any]:
@@ -96,9 +78,9 @@ def _figures(sensor: "Sensor") -> dict[str, Any]:
 
     names = (
         "target measure unit baseline_day compared bias rmse worst worst_day worst_depth "
-        "level level_day days depths"
+        "level level_day days depths readings predictions"
     )
-    return {name: getattr(sensor, name) for name in [*names.split(), "readings", "predictions"]} | {
+    return {name: getattr(sensor, name) for name in names.split()} | {
         "level": sensor.level if sensor.levels and len(sensor.days) else None,
         "levels": [vars(level) for level in sensor.levels],
         "reached": [NAMES[rank] for rank in sensor.reached] if sensor.levels else None,

@@ -7,8 +7,8 @@ import typer
 from typer import Option
 
 import fem_heave
-from fem_heave.cli.common import JsonOption
-from fem_heave.cli.figures import print_figures
+from fem_heave.cli.figures import command_from, print_figures
+from fem_heave.cli.options import JsonOption
 
 app = typer.Typer(
     no_args_is_help=True, rich_markup_mode=None, help="Hand methods, to check the model by."
@@ -19,16 +19,16 @@ FrictionOption = Annotated[str, Option(help="Effective friction angle φ′, in 
 PoreShareOption = Annotated[str | None, Option(help="ξf, the heave ratio of the pore water alone.")]
 
 
-def _run(function: str, context: typer.Context) -> None:
-    """Each option goes to the argument of the same name."""
-    arguments: dict[str, Any] = dict(context.params)
-    as_json = arguments.pop("as_json")
-    print_figures(getattr(fem_heave, function)(**arguments), as_json)
+def _run(name: str, *, as_json: JsonOption = False, **own_options: Any) -> None:
+    """Each option goes to the argument of `estimate_NAME` that has the same name."""
+    print_figures(getattr(fem_heave, f"estimate_{name}")(**own_options), as_json)
 
 
-@app.command()
+_estimate_command = command_from(app, _run)
+
+
+@_estimate_command
 def heave(
-    context: typer.Context,
     xi0: Annotated[str | None, Option(help="ξ0 of Takashi's law or of its one-rate form.")] = None,
     sigma0: Annotated[str | None, Option(help='σ0 of Takashi\'s law, like "2.8 kPa".')] = None,
     u0: Annotated[str | None, Option(help='U0 of Takashi\'s law, like "0.18 m/h".')] = None,
@@ -62,27 +62,21 @@ def heave(
         str | None, Option(help="With --depth: earth pressure coefficient at rest.")
     ] = None,
     plot: PlotOption = None,
-    as_json: JsonOption = False,
 ) -> None:
     """Heave ratios with free or limited water, or β against depth."""
-    _run("estimate_heave", context)
 
 
-@app.command()
+@_estimate_command
 def heaving_force(
-    context: typer.Context,
     temperature: Annotated[str, Option(help="Of the coldest frozen ground.")],
     freezing_point: Annotated[str, Option(help="Of the pore water.")] = "0",
     max_heaving_force: Annotated[str | None, Option(help="The soil's own maximum.")] = None,
-    as_json: JsonOption = False,
 ) -> None:
     """The highest stress that the ice can exert."""
-    _run("estimate_heaving_force", context)
 
 
-@app.command()
+@_estimate_command
 def pressure(
-    context: typer.Context,
     modulus: Annotated[str, Option(help='Of the unfrozen ground, like "9.8 MPa".')],
     poisson: Annotated[str, Option(help="Poisson's ratio.")],
     xi0: Annotated[str, Option(help="ξ0 of ξ = ξ0 + C0/σ.")],
@@ -124,13 +118,11 @@ def pressure(
         str | None, Option(help='Viscoelastic: time since freezing began, like "30 d".')
     ] = None,
     plot: PlotOption = None,
-    as_json: JsonOption = False,
 ) -> None:
     """Pressure round a frozen cylinder or sphere, or in a closed ring.
 
     With --cohesion it gives the pressure of an expanding cavity, and that of a growing front beside it.
     """
-    _run("estimate_pressure", context)
 
 
 @app.command()
@@ -192,26 +184,20 @@ def gauss(
         print_figures(fem_heave.estimate_gauss_of_run(results, time=time, **shared), as_json)
 
 
-@app.command()
+@_estimate_command
 def strength(
-    context: typer.Context,
     friction_angle: FrictionOption,
     k0: Annotated[str, Option(help="Earth pressure coefficient at rest.")],
     stress: Annotated[
         str | None, Option(help="Vertical effective stress, to get cu in kPa.")
     ] = None,
-    as_json: JsonOption = False,
 ) -> None:
     """Undrained strength of K0-consolidated clay on each plane."""
-    _run("estimate_strength", context)
 
 
-@app.command()
+@_estimate_command
 def k0(
-    context: typer.Context,
     friction_angle: FrictionOption,
     ratio: Annotated[str, Option(help="Strength on the VH plane over that on the HH plane.")],
-    as_json: JsonOption = False,
 ) -> None:
     """K0 from the ratio of two vane strengths."""
-    _run("estimate_k0", context)

@@ -1,10 +1,12 @@
-"""Prints what a fit or an estimate returns."""
+"""Makes the command of a fit or an estimate, and prints what it returns."""
 
+import inspect
+from collections.abc import Callable
 from typing import Any
 
 import typer
 
-from fem_heave.cli.common import print_json, warn
+from fem_heave.cli.common import aligned, print_json, warn
 
 # Key endings, longest first, and the units that they stand for.
 _UNITS = {
@@ -22,6 +24,29 @@ _UNITS = {
 _SHOWN_APART = ("standard_error", "interval_95", "notes", "warnings", "case")
 
 
+def command_from(
+    app: typer.Typer, run: Callable[..., None]
+) -> Callable[[Callable[..., None]], None]:
+    """A decorator that makes a command from a declaration of its name, its help and its own options.
+
+    The command also takes the arguments and options of `run`, which is called with the name and them all.
+    """
+
+    def declare(declaration: Callable[..., None]) -> None:
+        def command(**arguments: Any) -> None:
+            run(declaration.__name__, **arguments)
+
+        _name, *shared, _own_options = inspect.signature(run).parameters.values()
+        own = inspect.signature(declaration).parameters.values()
+        # The shared options are keyword-only, and so come last in the help.
+        parameters = sorted([*shared, *own], key=lambda parameter: parameter.kind)
+        vars(command)["__signature__"] = inspect.Signature(parameters)
+        name = declaration.__name__.replace("_", "-")
+        app.command(name, help=inspect.getdoc(declaration))(command)
+
+    return declare
+
+
 def print_figures(figures: dict[str, Any], as_json: bool) -> None:
     if as_json:
         print_json(figures)
@@ -31,8 +56,7 @@ def print_figures(figures: dict[str, Any], as_json: bool) -> None:
         typer.echo("\n" + "\n".join(figures["notes"]))
     if figures.get("case"):
         typer.echo(f"\nTo paste into a case:\n\n{figures['case']}")
-    for message in figures["warnings"]:
-        warn(message)
+    warn(*figures["warnings"])
 
 
 def _print_block(figures: dict[str, Any]) -> None:
@@ -48,10 +72,10 @@ def _print_block(figures: dict[str, Any]) -> None:
             columns.append([f"{name} ({unit})" if unit else name, *map(_text, value)])
         else:
             rows.append([name, f"{_text(value)} {unit}", *_uncertainty(figures, key)])
-    _print_rows(rows)
+    if rows:
+        typer.echo(aligned(rows))
     if columns:
-        typer.echo()
-        _print_rows([list(row) for row in zip(*columns, strict=True)])
+        typer.echo("\n" + aligned(zip(*columns, strict=True)))
     for block in blocks:
         typer.echo()
         _print_block(block)
@@ -81,11 +105,3 @@ def _text(value: Any) -> str:
     if isinstance(value, float):
         return f"{value:.0f}" if 1e4 <= abs(value) < 1e9 else f"{value:.4g}"
     return "-" if value is None else str(value)
-
-
-def _print_rows(rows: list[list[str]]) -> None:
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    for row in rows:
-        typer.echo(
-            "  ".join(cell.ljust(width) for cell, width in zip(row, widths, strict=True)).rstrip()
-        )

@@ -1,7 +1,5 @@
 """`fem-heave fit`: constants from laboratory sheets."""
 
-import inspect
-from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -9,8 +7,14 @@ import typer
 from typer import Option
 
 import fem_heave
-from fem_heave.cli.common import JsonOption
-from fem_heave.cli.figures import print_figures
+from fem_heave.cli.figures import command_from, print_figures
+from fem_heave.cli.options import (
+    DecimalOption,
+    DelimiterOption,
+    HeaderLineOption,
+    JsonOption,
+    SheetOption,
+)
 from fem_heave.errors import InputError
 
 app = typer.Typer(
@@ -38,11 +42,11 @@ def _run(
     units: Annotated[
         list[str] | None, Option("--units", "--unit", help="HEADER=UNIT. May be repeated.")
     ] = None,
-    sheet: Annotated[str | None, Option(help="The sheet of a workbook.")] = None,
+    sheet: SheetOption = None,
     encoding: Annotated[str | None, Option(help="Such as utf-8 or cp932.")] = None,
-    delimiter: Annotated[str | None, Option(help='",", ";", "|", tab or space.')] = None,
-    header_line: Annotated[int | None, Option(help="The line that names the columns.")] = None,
-    decimal: Annotated[str | None, Option(help='The decimal mark: "." or ",".')] = None,
+    delimiter: DelimiterOption = None,
+    header_line: HeaderLineOption = None,
+    decimal: DecimalOption = None,
     missing: Annotated[
         list[str] | None, Option(help="A code for a missing value. May be repeated.")
     ] = None,
@@ -92,16 +96,7 @@ def _pairs(settings: list[str] | None, flag: str, form: str) -> dict[str, str]:
     return pairs
 
 
-def _fit_command(declaration: Callable[..., None]) -> None:
-    """Make a command of `fit_NAME` from a declaration of its help and own options, adding those of `_run`."""
-
-    def command(**arguments: Any) -> None:
-        _run(declaration.__name__, **arguments)
-
-    _, file, *shared, _ = inspect.signature(_run).parameters.values()
-    own = inspect.signature(declaration).parameters.values()
-    vars(command)["__signature__"] = inspect.Signature([file, *own, *shared])
-    app.command(declaration.__name__.replace("_", "-"), help=inspect.getdoc(declaration))(command)
+_fit_command = command_from(app, _run)
 
 
 @_fit_command

@@ -17,20 +17,17 @@ def new(
     example: Annotated[str | None, typer.Argument(help="Leave it out to list them.")] = None,
 ) -> None:
     """List the examples, or copy one into this folder."""
-    cases = {
-        path.stem: path for path in sorted(EXAMPLES.glob("*.toml"), key=lambda path: path.stem)
-    }
-    folders = {path.name: path for path in sorted(EXAMPLES.iterdir()) if path.is_dir()}
+    cases = sorted(EXAMPLES.glob("*.toml"), key=lambda path: path.stem)
+    folders = sorted(path for path in EXAMPLES.iterdir() if path.is_dir())
+    examples = {path.stem: path for path in (*cases, *folders)}
     if example is None:
-        for name, path in (cases | folders).items():
+        for name, path in examples.items():
             typer.echo(f"{name:<22}{_description(path)}")
         typer.echo("\nCopy one with: fem-heave new tunnel")
         return
     name = example.removesuffix(".toml")
-    if (source := (cases | folders).get(name)) is None:
-        raise InputError(
-            f'new: there is no example "{example}". {suggest(example, cases | folders)}'
-        )
+    if (source := examples.get(name)) is None:
+        raise InputError(f'new: there is no example "{example}". {suggest(example, examples)}')
     files = sorted(source.iterdir()) if source.is_dir() else _with_named_files(source)
     targets = {file: Path(file.relative_to(EXAMPLES)) for file in files}
     if taken := [new for file, new in targets.items() if new.exists() and not _same(file, new)]:

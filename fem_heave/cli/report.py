@@ -1,19 +1,11 @@
 """`report`: the page to hand to the client."""
 
-from pathlib import Path
-from typing import Annotated
-
 import typer
 
-LangOption = Annotated[
-    str, typer.Option("--lang", metavar="en|ja", help="The report's language: English or Japanese.")
-]
+from fem_heave.cli.options import FolderArgument, LangOption
 
 
-def report(
-    folder: Annotated[Path, typer.Argument(help="The results folder.", show_default=False)],
-    lang: LangOption = "en",
-) -> None:
+def report(folder: FolderArgument, lang: LangOption = "en") -> None:
     """Write report.html again, with the latest monitoring. It solves nothing."""
     from fem_heave.report.write import write_report
 

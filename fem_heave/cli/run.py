@@ -8,15 +8,8 @@ from typing import Annotated
 
 import typer
 
-from fem_heave.cli.common import (
-    CaseArgument,
-    JsonOption,
-    SetOption,
-    load_with_overrides,
-    print_json,
-    warn,
-)
-from fem_heave.cli.report import LangOption
+from fem_heave.cli.common import load_with_overrides, print_json, warn
+from fem_heave.cli.options import CaseArgument, JsonOption, LangOption, SetOption
 
 
 def run(
@@ -81,8 +74,7 @@ def run(
         typer.echo("\n".join(headlines(summary)))
         page = "report.html, or " if (folder / "report.html").exists() else ""
         typer.echo(f"\nResults are in {folder}. Open {page}fields.pvd in ParaView.")
-    for warning in summary.warnings:
-        warn(warning.message)
+    warn(*(each.message for each in summary.warnings))
 
 
 @contextmanager

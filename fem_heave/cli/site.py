@@ -8,12 +8,26 @@ from fem_heave.mesh.drawn_works import drawn_pipes
 from fem_heave.mesh.model import Mesh
 from fem_heave.mesh.outline import ground_surface
 from fem_heave.report.inputs import site
+from fem_heave.report.inputs.derived import derived_constants, source_text, value_text
 from fem_heave.report.words import Words
 
 
 def site_rows(case: Case) -> list[tuple[str, str]]:
     """A level site with no works has none."""
     return [(label, text.replace("\u00a0", " ")) for label, text in _rows(case, Words())]
+
+
+def site_in_words(case: Case) -> Iterator[str]:
+    """The site, and then the constants that were derived from a soil's index."""
+    if rows := site_rows(case):
+        yield "The site, as it was read:"
+    yield from (f"  {label}: {text}" for label, text in rows)
+    say, constants = Words(), list(derived_constants(case))
+    if constants:
+        yield "Derived from index, and not measured:"
+    for key, _, constant in constants:
+        value = value_text(constant, say).replace("\u00a0", " ")
+        yield f"  {key} = {value}\n      {source_text(constant, say)}"
 
 
 def pipes_and_surface(case: Case, mesh: Mesh) -> dict[str, Any]:

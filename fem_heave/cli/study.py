@@ -5,19 +5,13 @@ from typing import Annotated
 
 import typer
 
-from fem_heave.cli.common import JsonOption, print_json, warn
+from fem_heave.cli.common import print_json, warn
+from fem_heave.cli.options import JobsOption, JsonOption, OverwriteOption, SchedulerOption
 from fem_heave.cli.run import progress_bar
 from fem_heave.errors import SolverError
 
 _FILE = typer.Argument(metavar="STUDY", help="The study file.", show_default=False)
 _OUTPUT = "The results folder. Default: STUDY-results."
-_OVERWRITE = "Replace another kind of results in the folder, such as those of a run."
-_JOBS = "How many runs at once. Default: one for each core."
-_DASK = "Make the runs on this Dask cluster."
-
-OverwriteOption = Annotated[bool, typer.Option("--overwrite", help=_OVERWRITE)]
-JobsOption = Annotated[int | None, typer.Option("--jobs", min=1, help=_JOBS)]
-SchedulerOption = Annotated[str | None, typer.Option("--scheduler", metavar="ADDRESS", help=_DASK)]
 
 
 def study(
@@ -37,12 +31,7 @@ def study(
     folder = output or Path(f"{file.stem}-results")
     with progress_bar("Running", shown=True) as progress:
         result = run_study(
-            file,
-            folder,
-            overwrite=overwrite,
-            jobs=jobs,
-            scheduler=scheduler,
-            progress=progress,
+            file, folder, overwrite=overwrite, jobs=jobs, scheduler=scheduler, progress=progress
         )
     if as_json:
         print_json(result.to_json())
@@ -51,7 +40,6 @@ def study(
         typer.echo(f"{result.title}: {len(result.runs)} runs{resumed}")
         typer.echo("".join(f"  {conclusion}\n" for conclusion in result.conclusions))
         typer.echo(f"Results are in {folder}. Open {REPORT}, or {TABLE} in a spreadsheet.")
-    for warning in result.warnings:
-        warn(warning)
+    warn(*result.warnings)
     if result.failures:
         raise SolverError("\n".join(result.failures))

@@ -5,21 +5,26 @@ from typing import Annotated, Any
 
 import typer
 
-from fem_heave.cli.common import JsonOption, print_json
+from fem_heave.cli.common import print_json
+from fem_heave.cli.options import (
+    DecimalOption,
+    DelimiterOption,
+    HeaderLineOption,
+    JsonOption,
+    SheetOption,
+)
 from fem_heave.errors import InputError
 
 
 def table(
     file: Annotated[Path, typer.Argument(help="A CSV, TSV, aligned text or xlsx file.")],
-    sheet: Annotated[str | None, typer.Option(help="The sheet of a workbook.")] = None,
+    sheet: SheetOption = None,
     encoding: Annotated[
         str | None, typer.Option(help="Such as utf-8, utf-16, cp932 or cp1252.")
     ] = None,
-    delimiter: Annotated[str | None, typer.Option(help='",", ";", "|", tab or space.')] = None,
-    header_line: Annotated[
-        int | None, typer.Option(help="The line that names the columns.")
-    ] = None,
-    decimal: Annotated[str | None, typer.Option(help='The decimal mark: "." or ",".')] = None,
+    delimiter: DelimiterOption = None,
+    header_line: HeaderLineOption = None,
+    decimal: DecimalOption = None,
     date_format: Annotated[
         str | None, typer.Option(help="dmy, mdy, ymd, excel, unix, or like %d/%m/%Y.")
     ] = None,

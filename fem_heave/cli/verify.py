@@ -2,7 +2,8 @@
 
 import typer
 
-from fem_heave.cli.common import JsonOption, print_json
+from fem_heave.cli.common import print_json
+from fem_heave.cli.options import JsonOption
 from fem_heave.errors import SolverError
 
 

@@ -105,10 +105,9 @@ def estimate_pressure(
             share = options.number("xi_f", xi_f, RATIO, FRACTION) if undrained else None
         else:
             options.unused(
-                "without --shape closed", core_radius=core_radius, outer_radius=outer_radius
-            )
-            options.unused(
                 "without --shape closed",
+                core_radius=core_radius,
+                outer_radius=outer_radius,
                 frozen_modulus=frozen_modulus,
                 undrained=undrained,
                 xi_f=xi_f,
