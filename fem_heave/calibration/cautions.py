@@ -131,7 +131,7 @@ def _in_words(outlier: Outlier, unit: str) -> str:
 def about_readings(case: Case, instruments: list[Instrument], best: SolvedRun) -> Iterator[str]:
     for instrument in instruments:
         if not len(instrument.days):
-            yield comparison_notice("unread", {"sensor": instrument.name}).message
+            yield comparison_notice("unread", sensor=instrument.name).message
             continue
         course = predict(instrument, best)
         usable, doubts = comparable(instrument, course, best, case)

@@ -67,8 +67,7 @@ def forecast_sensor(
     usable = is_usable(case, instrument, ensemble.best) & ~set_aside
     fitted = instrument.only(usable & (instrument.days <= until))
     held_back = instrument.only(usable & (instrument.days > until))
-    predicted = predict(instrument, ensemble.best).at(fitted.days, fitted.depths)
-    scatter = rms(predicted - fitted.values) if len(fitted.days) else 0.0
+    scatter = rms(predict(instrument, ensemble.best).misses(fitted)) if len(fitted.days) else 0.0
     band = ensemble.band(partial(predict, instrument), scatter)
     return SensorForecast(
         instrument.only(~set_aside),
@@ -81,7 +80,7 @@ def forecast_sensor(
 
 
 def _outliers(aside: Instrument, fitted: Instrument, best: Course) -> Iterator[Outlier]:
-    predictions = best.at(aside.days, aside.depths)
+    predictions = best.predictions(aside)
     for row, day in enumerate(aside.days.tolist()):
         yield Outlier(
             day,
@@ -95,7 +94,7 @@ def _outliers(aside: Instrument, fitted: Instrument, best: Course) -> Iterator[O
 def _score(readings: Instrument, band: Band) -> Score | None:
     if not len(readings.days):
         return None
-    before, best, low, high = (course.at(readings.days, readings.depths) for course in band.courses)
+    before, best, low, high = (course.predictions(readings) for course in band.courses)
     misses = best - readings.values
     within = (low <= readings.values) & (readings.values <= high)
     return Score(

@@ -62,7 +62,7 @@ def _outliers(instrument: Instrument, taken: Mask, run: SolvedRun) -> Mask:
     if taken.any():
         found[taken] = outliers(
             readings.values,
-            predict(readings, run).at(readings.days, readings.depths),
+            predict(readings, run).predictions(readings),
             _spans(readings.days, readings.days.max()),
             _depths(readings),
             _least_scatter(readings, running_median(readings.values)),
@@ -117,9 +117,7 @@ class Misfit:
         """Predictions less readings, each in its sensor's unit. All NaN for a run that failed."""
         if isinstance(run, FailedRun):
             return np.full(len(self), np.nan)
-        of_readings = [
-            predict(each, run).at(each.days, each.depths) - each.values for each in self.instruments
-        ]
+        of_readings = [predict(each, run).misses(each) for each in self.instruments]
         sums = np.bincount(self._entry_of_reading.ravel(), np.concatenate(of_readings))
         return np.asarray(sums / self._readings_in_entry)
 

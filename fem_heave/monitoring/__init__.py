@@ -1,6 +1,5 @@
 """Results against the site's instruments. It reads a results folder, and never solves."""
 
-from fem_heave.monitoring.comparison import Comparison, Sensor, compare
-from fem_heave.monitoring.levels import Level
+from fem_heave.monitoring.comparison import Sensor, compare
 
-__all__ = ["Comparison", "Level", "Sensor", "compare"]
+__all__ = ["Sensor", "compare"]

@@ -75,11 +75,9 @@ class Sensor:
         return np.nan if self.depths is None else self._at_worst(self.depths)
 
     def _at_worst(self, values: Array) -> float:
-        return (
-            float(values[np.nanargmax(np.abs(self.predictions - self.readings))])
-            if self.compared
-            else np.nan
-        )
+        if not self.compared:
+            return np.nan
+        return float(values[np.nanargmax(np.abs(self.predictions - self.readings))])
 
     @property
     def level(self) -> str:
@@ -107,12 +105,12 @@ def compare(results: Results, newer_case: Path | None = None) -> Comparison:
     summary = summary_of(results)
     case, warnings = case_of_run(results, newer_case)
     if not results.complete:
-        warnings.append(comparison_notice("incomplete", {"day": summary.output_days[-1]}))
+        warnings.append(comparison_notice("incomplete", day=summary.output_days[-1]))
     instruments, skipped = read_instruments(case)
     if summary.revision < REVISION and any(
         each.target.table == "structures" for each in instruments
     ):
-        warnings.append(comparison_notice("earlier_version", {}))
+        warnings.append(comparison_notice("earlier_version"))
     sensors = []
     for instrument in instruments:
         sensor, found = _compare_one(instrument, case, results, summary)
@@ -127,17 +125,13 @@ def _compare_one(
     course = predict(instrument, results)
     usable, found = comparable(instrument, course, results, case)
     if usable.any():
-        found += [
-            *sparse_outputs(instrument.only(usable), course),
-            *wrong_reference(instrument.only(usable), course),
-        ]
+        found += sparse_outputs(instrument.only(usable), course)
+        found += wrong_reference(instrument.only(usable), course)
     lines, zero = levels.levels_of(instrument, case, summary, course), course.offset
     if lines and lines[0].limit != "own" and abs(zero) > 0.01 * abs(lines[0].value):
+        unit = instrument.measure.unit
         found.append(
-            comparison_notice(
-                "levels_shifted",
-                {"sensor": instrument.name, "zero": zero, "unit": instrument.measure.unit},
-            )
+            comparison_notice("levels_shifted", sensor=instrument.name, zero=zero, unit=unit)
         )
     sensor = Sensor(
         name=instrument.name,
@@ -148,7 +142,7 @@ def _compare_one(
         days=instrument.days,
         depths=instrument.depths,
         readings=instrument.values,
-        predictions=np.where(usable, course.at(instrument.days, instrument.depths), np.nan),
+        predictions=np.where(usable, course.predictions(instrument), np.nan),
         course=course,
         levels=lines,
         reached=levels.reached(lines, instrument.values),

@@ -36,7 +36,7 @@ MESSAGES = {
 }
 
 
-def comparison_notice(code: str, values: dict[str, Any]) -> Notice:
+def comparison_notice(code: str, **values: Any) -> Notice:
     return Notice(code=code, message=MESSAGES[code].format(**values), values=values)
 
 
@@ -57,28 +57,26 @@ def comparable(
     facts = {"sensor": instrument.name, "total": len(days), "end": float(course.days[-1])}
     reasons = {"outside": outside, "unmodelled": unmodelled, "frozen": frozen}
     found = [
-        comparison_notice(code, {**facts, "count": int(left.sum())})
+        comparison_notice(code, **facts, count=int(left.sum()))
         for code, left in reasons.items()
         if left.any()
     ]
-    return ~(outside | unmodelled | frozen), found if len(days) else [
-        comparison_notice("unread", facts)
-    ]
+    if not len(days):
+        found.append(comparison_notice("unread", **facts))
+    return ~(outside | unmodelled | frozen), found
 
 
 def sparse_outputs(instrument: Instrument, course: Course) -> Iterator[Notice]:
     """Interpolation matters once it is a fair part of the misfit, or of the whole swing."""
-    facts = {
-        "sensor": instrument.name,
-        "unit": "K" if instrument.measure is TEMPERATURE else instrument.measure.unit,
-    }
+    unit = "K" if instrument.measure is TEMPERATURE else instrument.measure.unit
+    facts = {"sensor": instrument.name, "unit": unit}
     error = course.interpolation_error(instrument.days, instrument.depths)
-    misses = course.at(instrument.days, instrument.depths) - instrument.values
+    misses = course.misses(instrument)
     swing = np.nanmax(course.values) - np.nanmin(course.values)
     if np.isinf(error).any():
-        yield comparison_notice("two_outputs", facts)
+        yield comparison_notice("two_outputs", **facts)
     elif error.max() > (0.01 if rms(error) > 0.2 * rms(misses) else 0.05) * swing:
-        yield comparison_notice("sparse", {**facts, "error": float(error.max())})
+        yield comparison_notice("sparse", **facts, error=float(error.max()))
 
 
 def wrong_reference(instrument: Instrument, course: Course) -> Iterator[Notice]:
@@ -86,32 +84,24 @@ def wrong_reference(instrument: Instrument, course: Course) -> Iterator[Notice]:
     if instrument.measure is TEMPERATURE:
         return
     facts = {"sensor": instrument.name, "unit": instrument.measure.unit}
-    read, predicted, depths = (
-        instrument.values,
-        course.at(instrument.days, instrument.depths),
-        instrument.depths,
-    )
+    read, predicted, depths = instrument.values, course.predictions(instrument), instrument.depths
     first = instrument.days == instrument.days[0]
     # A misfit that grows with the job is the model's. One that is there from the first reading is the zero's.
     start = rms(read[first] - predicted[first])
-    early = rms(predicted[first]) <= 0.25 * np.nanmax(np.abs(course.values))
-    if not instrument.zeroed and start > (0.5 if early else 2) * max(
-        np.ptp(read), np.nanmax(np.abs(course.values))
-    ):
+    greatest = np.nanmax(np.abs(course.values))
+    early = rms(predicted[first]) <= 0.25 * greatest
+    is_opposed = read @ predicted < -0.8 * np.linalg.norm(read) * np.linalg.norm(predicted)
+    if not instrument.zeroed and start > (0.5 if early else 2) * max(np.ptp(read), greatest):
         row = int(np.abs(read[first]).argmax())
-        figures = {"day": instrument.days[0], "reading": read[row], "predicted": predicted[row]}
-        yield comparison_notice(
-            "offset", facts | {name: float(value) for name, value in figures.items()}
-        )
-    elif len(read) > 2 and read @ predicted < -0.8 * np.linalg.norm(read) * np.linalg.norm(
-        predicted
-    ):
-        yield comparison_notice("sign", facts)
+        day, reading, expected = float(instrument.days[0]), float(read[row]), float(predicted[row])
+        yield comparison_notice("offset", **facts, day=day, reading=reading, predicted=expected)
+    elif len(read) > 2 and is_opposed:
+        yield comparison_notice("sign", **facts)
     if depths is not None and instrument.given.fixed_depth is None:
         for end in (depths.min(), depths.max()):
             moves = float(np.abs(predicted[depths == end]).max())
             if not read[depths == end].any() and moves > 0.05 * np.abs(predicted).max():
-                yield comparison_notice("toe", {**facts, "depth": float(end), "moves": moves})
+                yield comparison_notice("toe", **facts, depth=float(end), moves=moves)
 
 
 def rms(values: Array) -> float:

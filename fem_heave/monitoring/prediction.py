@@ -66,6 +66,12 @@ class Course:
         mixed = self._mixed(*ends, share, self.zero[columns])
         return np.where(self.covers(days), mixed, np.nan)
 
+    def predictions(self, readings: Instrument) -> Array:
+        return self.at(readings.days, readings.depths)
+
+    def misses(self, readings: Instrument) -> Array:
+        return np.asarray(self.predictions(readings) - readings.values)
+
     def on(self, days: Array) -> "Course":
         """The same at other days, within the run."""
         before, after, share = self.between(days)

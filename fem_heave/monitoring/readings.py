@@ -63,17 +63,12 @@ def read_instruments(case: Case) -> tuple[list[Instrument], list[str]]:
             continue
         skipped += [f"{table.file.name}: {note}" for note in notes]
         for instrument in found:
-            name = (
-                instrument.name
-                if uses[instrument.name] == 1
-                else f"{instrument.name} ({number}: {table.file.name})"
-            )
-            try:
-                instruments.append(
-                    _from_baseline(
-                        replace(instrument, name=name), table, case.analysis.duration / DAY
-                    )
+            if uses[instrument.name] > 1:
+                instrument = replace(
+                    instrument, name=f"{instrument.name} ({number}: {table.file.name})"
                 )
+            try:
+                instruments.append(_from_baseline(instrument, table, case.analysis.duration / DAY))
             except InputError as refusal:
                 mistakes.append(str(refusal))
     if mistakes:
@@ -81,11 +76,7 @@ def read_instruments(case: Case) -> tuple[list[Instrument], list[str]]:
     return instruments, skipped
 
 
-def _read_file(
-    case: Case,
-    table: Monitoring,
-    key: str,
-) -> tuple[list[Instrument], list[str]]:
+def _read_file(case: Case, table: Monitoring, key: str) -> tuple[list[Instrument], list[str]]:
     options = table.options()
     targets = {name: find_target(case, sensor.target) for name, sensor in table.columns.items()}
     depths, top_elevation = None, None

@@ -25,24 +25,19 @@ def case_of_run(results: Results, newer_case: Path | None) -> tuple[Case, list[N
             f"analysis.start: the run began on {ran.analysis.start}. Restore that, or run again."
         )
     changed = changed_tables(fingerprints(ran, SOLUTION), fingerprints(newer, SOLUTION))
-    return newer, [
-        comparison_notice("changed", {"path": str(newer_case), "tables": ", ".join(changed)})
-    ] if changed else []
+    notice = comparison_notice("changed", path=str(newer_case), tables=", ".join(changed))
+    return newer, [notice] if changed else []
 
 
 def _moved_places(ran: Case, newer: Case) -> Iterator[str]:
-    for table in newer.monitoring:
-        for sensor in table.columns.values():
-            target = find_target(newer, sensor.target)
-            if target.table in ("probes", "sections"):
-                then, now = (
-                    {each.name: fingerprint(each, SOLUTION) for each in getattr(case, target.table)}
-                    for case in (ran, newer)
-                )
-                if then.get(target.place) != now[target.place]:
-                    what = (
-                        "has changed since the run"
-                        if target.place in then
-                        else "was not in the run"
-                    )
-                    yield f"{target.table}.{target.place}: {what}, which has no results there. Run the case again."
+    sensors = (sensor for table in newer.monitoring for sensor in table.columns.values())
+    for target in (find_target(newer, sensor.target) for sensor in sensors):
+        if target.table not in ("probes", "sections"):
+            continue
+        then, now = (
+            {each.name: fingerprint(each, SOLUTION) for each in getattr(case, target.table)}
+            for case in (ran, newer)
+        )
+        if then.get(target.place) != now[target.place]:
+            what = "has changed since the run" if target.place in then else "was not in the run"
+            yield f"{target.table}.{target.place}: {what}, which has no results there. Run the case again."

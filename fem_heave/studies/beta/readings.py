@@ -29,11 +29,7 @@ class _Contest:
 
     @property
     def misfits(self) -> dict[str, float]:
-        readings = self.readings
-        return {
-            label: rms(course.at(readings.days, readings.depths) - readings.values)
-            for label, course in self.courses.items()
-        }
+        return {label: rms(course.misses(self.readings)) for label, course in self.courses.items()}
 
     @property
     def closest(self) -> str | None:
@@ -114,7 +110,7 @@ def _picture(contest: _Contest, runs: list[StudyRun]) -> Picture:
     else:
         chart = Chart(f"{title}, day {number(survey.days[0])}", unit, "Depth (m)")
         for label, course in contest.courses.items():
-            chart.line(course.at(survey.days, survey.depths), survey.depths, label, *styles[label])
+            chart.line(course.predictions(survey), survey.depths, label, *styles[label])
         chart.dots(survey.values, survey.depths, "Readings", INK)
         chart.axes.margins(x=0.05)
         chart.axes.invert_yaxis()
