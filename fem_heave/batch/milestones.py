@@ -4,12 +4,12 @@ A later day is the unsafe side. A day that does not come within a run is infinit
 """
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any, Literal
 
 from fem_heave.report.words import number
-from fem_heave.results.figures import CLOSED_DAY, READY_DAY, Figure
+from fem_heave.results.figures import CLOSED_DAY, DIGGING_DAY, READY_DAY, Figure
 from fem_heave.results.summary import Summary
 
 NEVER = "not by the end"
@@ -34,30 +34,11 @@ def planned_digging(summary: Summary) -> PlannedDigging | None:
     return PlannedDigging(digging.planned_day, digging.is_cleared) if digging else None
 
 
-def _behind_section(summary: Summary, section: str) -> PlannedDigging | None:
-    wall = summary.verdict.walls.get(section)
-    if not (wall and wall.needed_days):
-        return None
-    site = planned_digging(summary)
-    return PlannedDigging(wall.needed_days[0], wall.is_met and (site is None or site.is_cleared))
-
-
-@dataclass(frozen=True)
-class _Kind:
-    title: str  # {} is the place
-    places: Callable[[Summary], Iterable[str]]
-    planned: Callable[[Summary, str], PlannedDigging | None] = lambda *_: None
-
-
-# By the last part of the figure's name, with the most important first.
-_KINDS = {
-    "may_dig_day": _Kind(
-        "Earliest excavation day",
-        lambda _: ["digging"],
-        lambda summary, _: planned_digging(summary),
-    ),
-    READY_DAY: _Kind("Wall ready ({})", lambda summary: summary.verdict.walls, _behind_section),
-    CLOSED_DAY: _Kind("Wall closure ({})", lambda summary: summary.pipes),
+# By the last part of the figure's name. {} is the place.
+_TITLES = {
+    "may_dig_day": "Earliest excavation day",
+    READY_DAY: "Wall ready ({})",
+    CLOSED_DAY: "Wall closure ({})",
 }
 
 
@@ -66,7 +47,7 @@ class Milestone(Figure):
 
     @property
     def title(self) -> str:
-        return _KINDS[self.kind].title.format(self.place)
+        return _TITLES[self.kind].format(self.place)
 
     def of(self, summary: Summary) -> float:
         """A run without the figure has no such day either."""
@@ -74,21 +55,25 @@ class Milestone(Figure):
         return math.inf if day is None else day
 
     def planned(self, summary: Summary) -> PlannedDigging | None:
-        return _KINDS[self.kind].planned(summary, self.place)
+        """The digging that waits for this day: that of the whole site, or that behind one section."""
+        site, wall = planned_digging(summary), summary.verdict.walls.get(self.place)
+        if self.name == DIGGING_DAY:
+            return site
+        if self.kind == READY_DAY and wall and wall.needed_days:
+            is_cleared = wall.is_met and (site is None or site.is_cleared)
+            return PlannedDigging(wall.needed_days[0], is_cleared)
+        return None
 
 
 def milestones(summaries: Iterable[Summary]) -> list[Milestone]:
-    """Those that any of the runs has."""
+    """Those that any of the runs has, with the most important kind first."""
     runs = list(summaries)
-    return list(
-        dict.fromkeys(
-            milestone
-            for name, kind in _KINDS.items()
-            for summary in runs
-            for place in kind.places(summary)
-            if (milestone := Milestone(f"{place}.{name}")).value(summary) is not None
-        )
-    )
+    names = [DIGGING_DAY for run in runs if run.verdict.digging]
+    names += [f"{section}.{READY_DAY}" for run in runs for section in run.verdict.walls]
+    names += [
+        f"{name}.{CLOSED_DAY}" for run in runs for name, pipes in run.pipes.items() if pipes.wall
+    ]
+    return [Milestone(name) for name in dict.fromkeys(names)]
 
 
 def deciding(found: list[Milestone]) -> list[Milestone]:

@@ -26,7 +26,7 @@ class Task:
     keeps_profiles: bool
     case_key: str  # equal for cases that give the same run
     thermal_key: str  # equal for cases with the same mesh and the same heat problem
-    installation: dict[str, str] = field(default_factory=lambda: installation())
+    installation: dict[str, str] = field(default_factory=installation)
     mesh: Mesh | None = None  # None if the worker is to make it
     heat_key: str | None = None  # equal for tasks that can share the thermal solution
 

@@ -25,7 +25,7 @@ from fem_heave.case import Case
 from fem_heave.errors import SolverError
 from fem_heave.monitoring.notices import wrong_reference
 from fem_heave.monitoring.prediction import predict
-from fem_heave.monitoring.readings import Instrument, read_instruments
+from fem_heave.monitoring.readings import read_instruments
 
 # In finite-difference steps. SciPy's solver nears a bound, but never quite reaches it.
 _AT_BOUND = 0.1
@@ -119,14 +119,14 @@ def _check_readings(case: Case, misfit: Misfit, before: SolvedRun, unknowns: int
             "constants. Check that the readings fall within the analysis and before --until."
         )
     # Least squares would bend the parameters to make up for a wrong zero.
-    if offsets := [each for sensor in misfit.instruments for each in _offsets(sensor, before)]:
+    offsets = [
+        f"monitoring: {doubt.message}"
+        for instrument in misfit.instruments
+        for doubt in wrong_reference(instrument, predict(instrument, before))
+        if doubt.code == "offset"
+    ]
+    if offsets:
         raise case.refusal(*offsets)
-
-
-def _offsets(instrument: Instrument, run: SolvedRun) -> Iterator[str]:
-    for doubt in wrong_reference(instrument, predict(instrument, run)):
-        if doubt.code == "offset":
-            yield f"monitoring: {doubt.message}"
 
 
 def _runs_on_axes(

@@ -66,9 +66,8 @@ def forecast_days(ensemble: Ensemble, run_at: Runner) -> list[DayForecast]:
     lies on no axis. So one more run is made where the confidence region should give the latest day.
     """
     found = milestones(run.summary for run in ensemble.runs)
-    steps = {each: _step_to_latest(each, ensemble) for each in found}
-    wanted = {each: step for each, step in steps.items() if step is not None}
-    latest = run_at(list(wanted.values()))
+    steps = (_step_to_latest(each, ensemble) for each in found)
+    latest = run_at([step for step in steps if step is not None])
     extra = [run for run in latest if isinstance(run, SolvedRun)]
     return [_forecast(each, ensemble, extra) for each in found]
 

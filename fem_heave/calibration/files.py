@@ -36,15 +36,13 @@ _HEADER = ("name", "unit", "time_d", "depth_m", "uncalibrated", "forecast", "low
 _DAYS_HEADER = ("name", "uncalibrated", "forecast", "low", "high", "planned", "planned_day_lies")
 
 
-class CalibrationFolder:
+class CalibrationFolder(OutputFolder):
     """Nothing in it is replaced until there is a calibration to put in its place."""
 
     def __init__(self, folder: Folder, case: Case, overwrite: bool) -> None:
         outputs = CASE, FIGURES, TABLE, DAYS, PICTURE
-        self._output = OutputFolder(folder, "calibration", outputs, input_files(case), overwrite)
-        self._folder = folder
+        super().__init__(folder, "calibration", outputs, input_files(case), overwrite)
         self._case = case
-        self.cache = self._output.cache
         self._refuse_edited_case()
 
     def write(self, calibration: Calibration) -> None:
@@ -56,7 +54,7 @@ class CalibrationFolder:
             PICTURE: draw_forecasts(self._case.title, calibration),
         }
         self._refuse_edited_case()  # again, since the runs may have taken hours
-        self._output.remove_other_work()
+        self.remove_other_work()
         for name, content in contents.items():
             self._folder.write(name, content)
 

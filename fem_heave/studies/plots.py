@@ -16,11 +16,6 @@ _MOST_HISTORIES = 12
 _LEAST_SPAN = 0.05
 
 
-def figure_chart(figure: KeyFigure, x_label: str) -> Chart:
-    """For one figure, with a point for each run."""
-    return Chart(figure.title, x_label, figure.unit)
-
-
 def figure_picture(figure: KeyFigure, chart: Chart, values: Array, note: str = "") -> Picture:
     """`values` are all those of the figure."""
     chart.span_at_least(_LEAST_SPAN)

@@ -10,11 +10,11 @@ from fem_heave.case import Case
 from fem_heave.case.overrides import dotted
 from fem_heave.errors import suggest
 from fem_heave.report.blocks import Picture
-from fem_heave.report.charts import DASHED, DOTTED, INK
+from fem_heave.report.charts import DASHED, DOTTED, INK, Chart
 from fem_heave.report.words import amount, number, percent
 from fem_heave.studies.figures import KeyFigure
 from fem_heave.studies.plan import Findings, Plan, StudyMistake, StudyRun, Variation, values_of
-from fem_heave.studies.plots import figure_chart, figure_picture
+from fem_heave.studies.plots import figure_picture
 from fem_heave.studies.schema import Reinforcement
 
 # ΔPf "barely rises" once it is within this share of its level.
@@ -146,7 +146,7 @@ def _sentence(name: str, factor: float, modulus_mpa: float, level: float, always
 def _picture(
     study: Reinforcement, figure: KeyFigure, runs: list[StudyRun], levelling: float | None
 ) -> Picture:
-    chart = figure_chart(figure, f"Stiffness of {study.structure}, as a multiple")
+    chart = Chart(figure.title, f"Stiffness of {study.structure}, as a multiple", figure.unit)
     values = values_of(figure, runs)
     chart.line(np.array(study.factors), values, "", marked=True)
     chart.rule(1.0, "As in the case", INK, DASHED, upright=True)

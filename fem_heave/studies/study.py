@@ -6,6 +6,8 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
 
+from jinja2 import ChoiceLoader, PackageLoader
+
 from fem_heave import drawing
 from fem_heave._version import __version__
 from fem_heave.batch.output_folder import OutputFolder
@@ -14,19 +16,20 @@ from fem_heave.batch.spreadsheet import as_csv
 from fem_heave.case.limits import CASE_FILE_BYTES
 from fem_heave.errors import SolverError
 from fem_heave.readers.text import read_text
+from fem_heave.report.page import environment
 from fem_heave.results.store.folder import Folder
 from fem_heave.results.summary import plain
 from fem_heave.studies.figures import KeyFigure, headline_figures
 from fem_heave.studies.output import cautions
-from fem_heave.studies.output.page import page
 from fem_heave.studies.output.table import Row, add_list_of_runs, rows_of
 from fem_heave.studies.plan import StudyRun
-from fem_heave.studies.prepare import PreparedStudy, prepare
+from fem_heave.studies.prepare import prepare
 from fem_heave.studies.schema import load_study
 
 TABLE = "study.csv"
 FIGURES = "study.json"
 REPORT = "report.html"
+_OUTPUTS = TABLE, FIGURES, REPORT
 
 
 @dataclass(frozen=True)
@@ -60,10 +63,21 @@ def run_study(
     file, text = load_study(path)
     study = file.study
     prepared = prepare(path, study)
+    case, plan = prepared.case, prepared.plan
     sources = [(path.name, text), (study.case.name, read_text(study.case, CASE_FILE_BYTES))]
 
     with Folder(output) as folder:
-        runs, resumed = _make_runs(prepared, folder, overwrite, jobs, scheduler, progress)
+        taken = OutputFolder(folder, "study", _OUTPUTS, prepared.input_files, overwrite)
+        with Pool(
+            case, taken.cache, jobs=jobs, scheduler=scheduler, profiles=plan.needs_profiles
+        ) as pool:
+            taken.remove_other_work()
+            # If this study is stopped, no report of an earlier one may pass for its own.
+            folder.remove(*_OUTPUTS)
+            results = pool.run([variation.overrides for variation in plan.variations], progress)
+        pairs = zip(plan.variations, results, strict=True)
+        runs = [StudyRun(number, *pair) for number, pair in enumerate(pairs, 1)]
+
         summaries = [run.summary for run in runs if run.summary]
         headlines = headline_figures(summaries)
         figures = [KeyFigure(name) for name in dict.fromkeys(study.figures or ())] or headlines
@@ -74,9 +88,9 @@ def run_study(
             raise SolverError("\n".join([f"{path}: every run failed.", *failures]))
 
         with drawing.style():
-            findings = prepared.plan.conclude(runs, figures)
+            findings = plan.conclude(runs, figures)
         findings.warnings += cautions.overlooked_peaks(runs, figures)
-        findings.warnings += cautions.of_runs(runs, prepared.plan.unusual_on_purpose)
+        findings.warnings += cautions.of_runs(runs, plan.unusual_on_purpose)
         add_list_of_runs(findings, runs, figures)
         result = StudyResult(
             title=file.title or path.stem,
@@ -86,32 +100,23 @@ def run_study(
             findings=findings.numbers,
             warnings=findings.warnings,
             failures=failures,
-            resumed=resumed,
+            resumed=pool.resumed,
             runs=rows,
         )
-        subtitle = f"{len(runs)} runs of {study.case.name}. {prepared.case.title}"
+        subtitle = f"{len(runs)} runs of {study.case.name}. {case.title}"
         folder.write(FIGURES, json.dumps(result.to_json(), indent=2, allow_nan=False))
-        folder.write(REPORT, page(result.title, subtitle, findings, failures, sources))
+        page = _page(
+            title=result.title,
+            subtitle=subtitle,
+            findings=findings,
+            failures=failures,
+            sources=sources,
+        )
+        folder.write(REPORT, page)
     return result
 
 
-def _make_runs(
-    prepared: PreparedStudy,
-    folder: Folder,
-    overwrite: bool,
-    jobs: int | None,
-    scheduler: str | None,
-    progress: Callable[[float], None] | None,
-) -> tuple[list[StudyRun], int]:
-    """The runs, and how many of them the folder already held."""
-    outputs = TABLE, FIGURES, REPORT
-    output = OutputFolder(folder, "study", outputs, prepared.input_files, overwrite)
-    case, plan = prepared.case, prepared.plan
-    profiles = plan.needs_profiles
-    with Pool(case, output.cache, jobs=jobs, scheduler=scheduler, profiles=profiles) as pool:
-        output.remove_other_work()
-        # If this study is stopped, no report of an earlier one may pass for its own.
-        folder.remove(*outputs)
-        results = pool.run([variation.overrides for variation in plan.variations], progress)
-    pairs = zip(plan.variations, results, strict=True)
-    return [StudyRun(number, *pair) for number, pair in enumerate(pairs, 1)], pool.resumed
+def _page(**content: Any) -> str:
+    """The report, as one page that needs no other file."""
+    loader = ChoiceLoader([PackageLoader("fem_heave.studies"), PackageLoader("fem_heave.report")])
+    return environment().overlay(loader=loader).get_template("study.html").render(content)

@@ -6,12 +6,13 @@ import numpy as np
 
 from fem_heave.arrays import Array
 from fem_heave.report.blocks import Picture
+from fem_heave.report.charts import Chart
 from fem_heave.report.words import number, percent
 from fem_heave.studies.convergence.aspects import DOMAIN, MESH, TIME, Aspect
 from fem_heave.studies.convergence.richardson import ErrorEstimate, estimate_error
 from fem_heave.studies.figures import KeyFigure, shown
 from fem_heave.studies.plan import Findings, StudyRun, values_of
-from fem_heave.studies.plots import figure_chart, figure_picture
+from fem_heave.studies.plots import figure_picture
 
 # One more than elsewhere, since the runs may differ only in the last.
 _DIGITS = 4
@@ -124,7 +125,7 @@ def _row(figure: KeyFigure, refinement: _Refinement) -> list[str]:
 
 
 def _picture(figure: KeyFigure, refinements: list[_Refinement]) -> Picture:
-    chart = figure_chart(figure, "")
+    chart = Chart(figure.title, "", figure.unit)
     for each in refinements:
         chart.line(np.arange(3.0), each.values, each.aspect.words.capitalize(), marked=True)
     chart.name_positions(["As given", "Refined once", "Refined twice"])

@@ -1,1 +1,1 @@
-"""What every study writes: its table, its warnings and its page."""
+"""What every study writes: its table and its warnings."""

@@ -6,10 +6,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from fem_heave.report.blocks import Picture
-from fem_heave.report.charts import MOST_LINES
+from fem_heave.report.charts import MOST_LINES, Chart
 from fem_heave.studies.figures import KeyFigure, shown
 from fem_heave.studies.plan import Findings, StudyRun, changes_sides, values_of
-from fem_heave.studies.plots import figure_chart, figure_picture, histories
+from fem_heave.studies.plots import figure_picture, histories
 from fem_heave.studies.quantities import as_written
 from fem_heave.studies.schema import Sweep
 
@@ -55,7 +55,7 @@ def _picture(figure: KeyFigure, axis: str, lines: dict[str, list[StudyRun]]) -> 
         cell = run.variation.inputs[axis]
         return names.index(cell) if isinstance(cell, str) else cell
 
-    chart = figure_chart(figure, axis)
+    chart = Chart(figure.title, axis, figure.unit)
     too_many = len(lines) > MOST_LINES
     for label, runs in lines.items():
         in_order = sorted(runs, key=position)
