@@ -7,6 +7,8 @@ from typing import TYPE_CHECKING, Any
 
 import typer
 
+from fem_heave.errors import InputError
+
 if TYPE_CHECKING:
     from fem_heave.case import Case
 
@@ -16,6 +18,20 @@ def load_with_overrides(path: Path, overrides: list[str] | None) -> "Case":
     from fem_heave.case.overrides import parse_override
 
     return load_case(path, dict(map(parse_override, overrides or ())))
+
+
+def pairs(settings: list[str] | None, flag: str, form: str) -> dict[str, str]:
+    """The values of a repeated option. A header such as "T (z = 2 m)" may have an equals sign of its own."""
+    split = str.rpartition if form.endswith("=UNIT") else str.partition
+    found = {}
+    for setting in settings or ():
+        name, _, value = (part.strip() for part in split(setting, "="))
+        if not name or not value or name in found:
+            raise InputError(
+                f'{flag}: "{setting}" is not {form}, or names a column twice. Correct it.'
+            )
+        found[name] = value
+    return found
 
 
 def print_json(figures: dict[str, Any]) -> None:

@@ -7,6 +7,7 @@ import typer
 from typer import Option
 
 import fem_heave
+from fem_heave.cli.common import pairs
 from fem_heave.cli.figures import command_from, print_figures
 from fem_heave.cli.options import (
     DecimalOption,
@@ -60,8 +61,8 @@ def _run(
     figures = fit(
         file,
         plot=picture,
-        columns=_pairs(column, "--column", "NAME=HEADER"),
-        units=_pairs(units, "--units", "HEADER=UNIT"),
+        columns=pairs(column, "--column", "NAME=HEADER"),
+        units=pairs(units, "--units", "HEADER=UNIT"),
         sheet=sheet,
         encoding=encoding,
         delimiter=delimiter,
@@ -82,18 +83,6 @@ def _with_assumed_marked(figures: dict[str, Any]) -> dict[str, Any]:
         for key, value in figures.items()
         if key != "assumed"
     }
-
-
-def _pairs(settings: list[str] | None, flag: str, form: str) -> dict[str, str]:
-    pairs = {}
-    for setting in settings or ():
-        name, _, value = (part.strip() for part in setting.partition("="))
-        if not name or not value or name in pairs:
-            raise InputError(
-                f'{flag}: "{setting}" cannot be used. Write it as {form}, once for each column.'
-            )
-        pairs[name] = value
-    return pairs
 
 
 _fit_command = command_from(app, _run)

@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 import typer
 
-from fem_heave.cli.common import print_json
+from fem_heave.cli.common import pairs, print_json
 from fem_heave.cli.options import (
     DecimalOption,
     DelimiterOption,
@@ -13,7 +13,6 @@ from fem_heave.cli.options import (
     JsonOption,
     SheetOption,
 )
-from fem_heave.errors import InputError
 
 
 def table(
@@ -60,20 +59,13 @@ def table(
         time_column=time_column,
         time_unit=time_unit,
         missing=tuple(missing or ()),
-        units=dict(map(_column_and_unit, units or ())),
+        units=pairs(units, "--units", "COLUMN=UNIT"),
     )
     summary = summarise(file, options, profiles)
     if as_json:
         print_json(summary)
     else:
         typer.echo("\n".join(_in_words(summary)))
-
-
-def _column_and_unit(setting: str) -> tuple[str, str]:
-    column, _, unit = setting.rpartition("=")
-    if not column.strip() or not unit.strip():
-        raise InputError(f'--units: "{setting}" is not COLUMN=UNIT. Write it like "H1=mm".')
-    return column.strip(), unit.strip()
 
 
 def _in_words(summary: dict[str, Any]) -> list[str]:
