@@ -6,7 +6,7 @@ import numpy as np
 
 from fem_heave.arrays import Array, Mask
 from fem_heave.case.schema import SIDE_PLACES
-from fem_heave.mesh.outline import symmetry_sides
+from fem_heave.mesh.outline import mirrors_touched
 from fem_heave.mesh.stage import Stage
 
 # In that length, where frozen ground bears. With seven, a wall of pipes that met a lining pressed
@@ -28,10 +28,9 @@ def usual_length(stage: Stage, number: int) -> float:
     """The same at every stage, on any mesh, and for half a structure as for the whole."""
     points = stage.grid.points[stage.grid.nodes_of(stage.mesh.structure == number)]
     extent = np.ptp(points, axis=0)
-    for side in symmetry_sides(stage.case, stage.mesh):
-        if stage.mesh.lies_on(side, points).any():
-            _, axis = SIDE_PLACES[side]
-            extent[axis] *= 2
+    for side in mirrors_touched(stage.case, stage.mesh, points):
+        _, axis = SIDE_PLACES[side]
+        extent[axis] *= 2
     length = min(_USUAL_LENGTH, _SHARE_OF_SIZE * extent.max())
     return float(f"{length:.2g}")
 

@@ -31,7 +31,7 @@ def _has_base(stage: Stage) -> bool:
     if case.has_weight:
         return True
     on_bottom = mesh.lies_on("bottom", grid.points)
-    free = [edge.faces for edge in stage.edges if edge.outer and edge.support == "free"]
+    free = [edge.faces for edge in stage.edges if edge.is_free]
     has_surface = any(mesh.on_side("top", faces.edges).any() for faces in free)
     is_opened = (mesh.dug_by != NONE) | (mesh.hollow != NONE)
     has_open_side = on_bottom[grid.triangles[is_opened]].any() or any(

@@ -3,7 +3,7 @@
 import numpy as np
 
 from fem_heave.fem.grid import Faces
-from fem_heave.mesh.outline import on_mirror, outer_faces
+from fem_heave.mesh.outline import on_mirror
 from fem_heave.mesh.stage import Stage
 
 # m. About a bay of a building, and the straightedge with which a pavement is checked.
@@ -15,7 +15,7 @@ _DECIMALS = 3
 
 
 def mirror_faces(stage: Stage) -> Faces:
-    outer = outer_faces(stage.mesh)
+    outer = stage.mesh.outer_faces
     return outer[on_mirror(stage.case, stage.mesh, outer)]
 
 
@@ -23,7 +23,7 @@ def whole_length(stage: Stage, name: str) -> float:
     """With its images in the planes of symmetry that it reaches, and with what is dug out of it."""
     faces, mirrors = stage.faces_of(name), mirror_faces(stage)
     if name in stage.mesh.curves:
-        outer = outer_faces(stage.mesh)
+        outer = stage.mesh.outer_faces
         on_curve = outer[np.isin(outer.edges, stage.mesh.curves[name])]
         faces = on_curve if len(on_curve) else faces
     reached = mirrors.normals[np.isin(mirrors.nodes, faces.nodes).any(axis=1)]

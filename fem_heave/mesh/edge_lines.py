@@ -16,20 +16,6 @@ _CHORDS = 64
 _ROUNDING = 1e-9  # m
 
 
-def side_line(case: Case, side: str) -> Array:
-    """Its corners, shape (corners, 2)."""
-    assert case.domain
-    (left, right), (bottom, _) = case.domain.x, case.domain.y
-    top = case.domain.top.across(case.domain.x)
-    lines = {
-        "top": top,
-        "bottom": [(left, bottom), (right, bottom)],
-        "left": [(left, bottom), (left, case.domain.y[1])],
-        "right": [(right, bottom), (right, case.domain.y[1])],
-    }
-    return np.array(lines[side], dtype=float)
-
-
 def _outline_of(case: Case, edge: str) -> Outline | None:
     outlines = {f"{each.name}.face": each.outline for each in case.regions}
     outlines |= {
@@ -39,8 +25,17 @@ def _outline_of(case: Case, edge: str) -> Outline | None:
 
 
 def _line_of(case: Case, edge: str) -> Array:
+    """Its corners, shape (corners, 2)."""
     if edge in SIDES:
-        return side_line(case, edge)
+        assert case.domain
+        (left, right), (bottom, top) = case.domain.x, case.domain.y
+        sides = {
+            "top": case.domain.top.across(case.domain.x),
+            "bottom": [(left, bottom), (right, bottom)],
+            "left": [(left, bottom), (left, top)],
+            "right": [(right, bottom), (right, top)],
+        }
+        return np.array(sides[edge], dtype=float)
     if not (outline := _outline_of(case, edge)):
         return np.zeros((0, 2))
     if not outline.radius:
@@ -95,3 +90,11 @@ def pieces_of(case: Case, name: str) -> Array:
         clipped = shapely.intersection(shapely.linestrings(pieces), shapely.box(*low, *high))
         pieces = shapely.get_coordinates(clipped[shapely.length(clipped) > 0]).reshape(-1, 2, 2)
     return pieces
+
+
+def loaded_stretches(case: Case) -> Iterator[tuple[Array, float]]:
+    """The pieces of each stretch that bears a pressure, and their whole length."""
+    for name, given in case.boundaries.items():
+        if given.part_of and given.is_loaded:
+            pieces = pieces_of(case, name)
+            yield pieces, np.linalg.norm(pieces[:, 1] - pieces[:, 0], axis=1).sum()

@@ -10,7 +10,7 @@ from scipy.sparse.csgraph import reverse_cuthill_mckee
 from fem_heave.arrays import NONE as NONE
 from fem_heave.arrays import Array, Index, Mask
 from fem_heave.case.schema import SIDE_PLACES
-from fem_heave.fem.grid import SIDE_ENDS, Grid, signed_areas
+from fem_heave.fem.grid import SIDE_ENDS, Faces, Grid, signed_areas
 from fem_heave.fem.quadratic import Quadratic
 
 # As a share of the model's size: what a mesher, or a file in single precision, may be out by.
@@ -45,6 +45,10 @@ class Mesh:
     def bounds(self) -> Array:
         return np.array([self.grid.points.min(axis=0), self.grid.points.max(axis=0)])
 
+    @cached_property
+    def outer_faces(self) -> Faces:
+        return self.grid.faces_between(np.ones(len(self.grid.triangles), bool))
+
     def lies_on(self, side: str, points: Array) -> Mask:
         """Which points lie on that side of the bounding box."""
         end, axis = SIDE_PLACES[side]
@@ -57,14 +61,19 @@ class Mesh:
         return np.asarray(self.lies_on(side, ends).all(axis=1))
 
 
+def mirrored(points: Array, side: str, bounds: Array) -> Array:
+    """The mirror images of points in one side of the bounding box."""
+    end, axis = SIDE_PLACES[side]
+    return np.where(np.arange(2) == axis, 2 * bounds[end, axis] - points, points)
+
+
 def tidy_grid(points: Array, triangles: Index, axisymmetric: bool) -> tuple[Grid, Index, Index]:
     """The triangles turned anticlockwise, with no unused node, and neighbours numbered close together.
 
     Also gives each old node's new number (NONE if unused), and each new element's old number.
     """
-    triangles = np.where(
-        signed_areas(points, triangles)[:, None] < 0, triangles[:, ::-1], triangles
-    )
+    is_clockwise = signed_areas(points, triangles) < 0
+    triangles = np.where(is_clockwise[:, None], triangles[:, ::-1], triangles)
     ends = triangles[:, SIDE_ENDS].reshape(-1, 2)
     graph = csr_array(
         (np.ones(len(ends), bool), (ends[:, 0], ends[:, 1])), shape=(len(points),) * 2
@@ -77,8 +86,5 @@ def tidy_grid(points: Array, triangles: Index, axisymmetric: bool) -> tuple[Grid
     points = np.array(points[order], dtype=float, order="C")
     if axisymmetric:
         points[np.abs(points[:, 0]) < 1e-9 * np.ptp(points), 0] = 0.0
-    return (
-        Grid(points, np.ascontiguousarray(renumber[triangles[elements]]), axisymmetric),
-        renumber,
-        elements,
-    )
+    grid = Grid(points, np.ascontiguousarray(renumber[triangles[elements]]), axisymmetric)
+    return grid, renumber, elements

@@ -85,9 +85,8 @@ class Opening:
         found = []
         for owners in (self.regions, self.sections):
             stated = [(each, getattr(each.allowable, limit)) for each in owners]
-            found.append(
-                _of_nearest(stage, [each for each in stated if each[1] is not None], points)
-            )
+            stated = [(each, value) for each, value in stated if value is not None]
+            found.append(_of_nearest(stage, stated, points))
         return np.asarray((np.fmax if limit == "thickness" else np.fmin)(*found))
 
     def isotherms(self, stage: Stage, points: Array) -> Array:

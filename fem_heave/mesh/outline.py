@@ -5,11 +5,11 @@ A case with its own mesh describes no geometry, so these are read from the mesh.
 
 import numpy as np
 
-from fem_heave.arrays import Index, Mask
+from fem_heave.arrays import Array, Index, Mask
 from fem_heave.case import Case
 from fem_heave.case.geometry.terrain import Profile
 from fem_heave.case.schema import SIDES
-from fem_heave.fem.grid import Faces, connected
+from fem_heave.fem.grid import Faces, Grid, connected
 from fem_heave.mesh.model import NONE, Mesh
 
 # Of the model's size. Levels that differ by less are one level, in single precision too.
@@ -18,10 +18,6 @@ _SAME_LEVEL = 1e-6
 _LEAST_UPWARD = 1e-3
 # rad. A line that turns by less is straight: a sector of a ring spans more than 1°.
 LEAST_TURN = 0.02
-
-
-def outer_faces(mesh: Mesh) -> Faces:
-    return mesh.grid.faces_between(np.ones(len(mesh.grid.triangles), bool))
 
 
 def on_mirror(case: Case, mesh: Mesh, faces: Faces) -> Mask:
@@ -35,10 +31,21 @@ def symmetry_sides(case: Case, mesh: Mesh) -> list[str]:
     """The sides that are planes of symmetry or the axis, whatever their curves are called."""
     if not case.mesh.file:
         return case.symmetry_sides
-    outer = outer_faces(mesh)
+    outer = mesh.outer_faces
     mirrored = on_mirror(case, mesh, outer)
     on_sides = {side: mirrored[mesh.on_side(side, outer.edges)] for side in SIDES}
     return [side for side, each in on_sides.items() if len(each) and each.all()]
+
+
+def mirrors_touched(case: Case, mesh: Mesh, points: Array) -> list[str]:
+    """The planes of symmetry, or the axis, on which any of the points lie."""
+    return [side for side in symmetry_sides(case, mesh) if mesh.lies_on(side, points).any()]
+
+
+def body_labels(grid: Grid, elements: Mask) -> Index:
+    """A label for each element, equal for those of `elements` that are joined side to side."""
+    joints = grid.faces_between(elements, elements)
+    return connected(len(elements), np.column_stack([joints.elements, joints.neighbours]))
 
 
 def runs_of(faces: Faces) -> list[Index]:
@@ -82,7 +89,7 @@ def round_cavity(case: Case, mesh: Mesh, outer: Faces) -> Mask:
 
 def surface_faces(case: Case, mesh: Mesh) -> Faces:
     """The outer faces that look up at the sky, whether of the ground or of a structure."""
-    outer = outer_faces(mesh)
+    outer = mesh.outer_faces
     is_open = ~on_mirror(case, mesh, outer) & ~round_cavity(case, mesh, outer)
     return outer[is_open & (outer.normals[:, 1] > _LEAST_UPWARD)]
 
@@ -113,7 +120,7 @@ def is_level(case: Case, mesh: Mesh) -> bool:
 
 def _has_dipping_layers(case: Case, mesh: Mesh) -> bool:
     """A layer, unlike a patch of other ground, runs out at a side that is no plane of symmetry."""
-    grid, outer = mesh.grid, outer_faces(mesh)
+    grid, outer = mesh.grid, mesh.outer_faces
     on_sides = mesh.on_side("left", outer.edges) | mesh.on_side("right", outer.edges)
     far_nodes = outer.nodes[on_sides & ~on_mirror(case, mesh, outer)]
     for material in np.setdiff1d(mesh.ground, [NONE]):

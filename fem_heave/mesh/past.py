@@ -1,7 +1,5 @@
 """What stood before day 0, and so calls for the site to be brought to rest."""
 
-import numpy as np
-
 from fem_heave.arrays import Mask
 from fem_heave.case.site.ground import BEFORE
 from fem_heave.mesh.outline import is_level
@@ -34,7 +32,7 @@ def weighed_solids(stage: Stage) -> Mask:
         and not stage.is_hollow(number)
         for number, structure in enumerate(case.structures)
     ]
-    return np.array([*weighed, False])[stage.structure]
+    return stage.of_structures(weighed)
 
 
 def carries_known_load(stage: Stage, number: int) -> bool:

@@ -12,8 +12,8 @@ from fem_heave.arrays import Array, Index, Mask
 from fem_heave.case import Case
 from fem_heave.case.schema import SIDE_PLACES
 from fem_heave.case.site.pipes import Pipes, Wall
-from fem_heave.fem.grid import connected
-from fem_heave.mesh.outline import symmetry_sides
+from fem_heave.mesh.model import mirrored
+from fem_heave.mesh.outline import runs_of, symmetry_sides
 from fem_heave.mesh.stage import Stage
 
 # A smeared wall's ends are drawn in by this share of its spacing, since two walls may share one.
@@ -68,10 +68,9 @@ def lay_out(stage: Stage) -> Layout:
     modelled = np.array([pipe.centre for pipe in pipes]).reshape(-1, 2)
     centres, original, reflection = [modelled], [np.arange(len(pipes))], [np.zeros(len(pipes), int)]
     for number, sides in enumerate(_reflections(mirrors), start=1):
-        images, distinct = modelled.copy(), np.ones(len(pipes), bool)
+        images, distinct = modelled, np.ones(len(pipes), bool)
         for side in sides:
-            end, axis = SIDE_PLACES[side]
-            images[:, axis] = 2 * stage.mesh.bounds[end, axis] - images[:, axis]
+            images = mirrored(images, side, stage.mesh.bounds)
             distinct &= ~stage.mesh.lies_on(side, modelled)
         centres.append(images[distinct])
         original.append(np.flatnonzero(distinct))
@@ -114,11 +113,9 @@ def _reflections(mirrors: list[str]) -> Iterator[list[str]]:
 
 
 def _single_pipes(stage: Stage, group: int, mirrors: list[str]) -> Iterator[Pipe]:
-    rims, points = stage.pipe_faces(group).nodes, stage.grid.points
-    rim_of = connected(len(points), rims)
-    on_rims = np.unique(rims)
-    for rim in np.unique(rim_of[on_rims]):
-        nodes = on_rims[rim_of[on_rims] == rim]
+    rims, points = stage.pipe_faces(group), stage.grid.points
+    for rim in runs_of(rims):
+        nodes = np.unique(rims.nodes[rim])
         centre = points[nodes].mean(axis=0)
         # A pipe that a mirror cuts is one with its image.
         for side in mirrors:

@@ -42,6 +42,11 @@ class Edge:
         """The name of the edge that it is, or is a stretch of."""
         return self.given.part_of or self.name
 
+    @property
+    def is_free(self) -> bool:
+        """Whether it is on the outside of the model, and has no support."""
+        return self.outer and self.support == "free"
+
 
 @dataclass(frozen=True, eq=False)
 class Stage:
@@ -65,7 +70,7 @@ class Stage:
             installed.append(stands)
         return np.array([*installed, False])
 
-    def _of_structures(self, holds: list[bool]) -> Mask:
+    def of_structures(self, holds: list[bool]) -> Mask:
         """The elements of those that stand, and of which something holds."""
         return np.array([*holds, False])[self.structure]
 
@@ -77,15 +82,11 @@ class Stage:
     def material(self) -> Index:
         """NONE where there is nothing."""
         case, mesh = self.case, self.mesh
-        dug = np.array(
-            [r.excavate is not None and r.excavate <= self.time for r in case.regions] + [False]
-        )
-        is_gone = dug[mesh.dug_by] | self._installed[mesh.hollow] | self.bored
+        dug = [each.excavate is not None and each.excavate <= self.time for each in case.regions]
+        is_gone = np.array([*dug, False])[mesh.dug_by] | self._installed[mesh.hollow] | self.bored
         ground = np.where(is_gone, NONE, mesh.ground)
-        built = np.array(
-            [case.material_number(structure.material) for structure in case.structures] + [NONE]
-        )
-        return np.where(self.structure == NONE, ground, built[self.structure])
+        built = [case.material_number(structure.material) for structure in case.structures]
+        return np.where(self.structure == NONE, ground, np.array([*built, NONE])[self.structure])
 
     @cached_property
     def bored(self) -> Mask:
@@ -102,7 +103,7 @@ class Stage:
     @cached_property
     def added(self) -> Mask:
         """Structures that were built during the run."""
-        return self._of_structures([each.install is not None for each in self.case.structures])
+        return self.of_structures([each.install is not None for each in self.case.structures])
 
     @cached_property
     def original(self) -> Mask:
@@ -112,12 +113,9 @@ class Stage:
     @cached_property
     def sliding(self) -> Mask:
         """Structures on which the ground may slide."""
-        sliding = self._of_structures([bool(each.contact) for each in self.case.structures])
-        return np.asarray(sliding & ~(self._relaxing & ~self.bored))
-
-    @property
-    def _relaxing(self) -> Mask:
-        return self._of_structures([each.relaxation is not None for each in self.case.structures])
+        sliding = self.of_structures([bool(each.contact) for each in self.case.structures])
+        relaxes = self.of_structures([each.relaxation is not None for each in self.case.structures])
+        return np.asarray(sliding & ~(relaxes & ~self.bored))
 
     @cached_property
     def quadratic(self) -> Quadratic:
@@ -172,14 +170,17 @@ class Stage:
             return self.grid.faces_on(line, self.conducting)
         return self.grid.faces_between(self.conducting, self.present & (self.mesh.pipes == group))
 
+    def edges_named(self, name: str) -> list[Edge]:
+        """An edge with all its stretches, or one stretch."""
+        return [edge for edge in self.edges if name in (edge.name, edge.whole)]
+
     def faces_of(self, name: str) -> Faces:
         """Of an outer edge with all its stretches, or of one stretch."""
-        own = [edge.faces for edge in self.edges if edge.outer and name in (edge.name, edge.whole)]
+        own = [edge.faces for edge in self.edges_named(name) if edge.outer]
         nothing = np.zeros(0, int)
         elements = np.concatenate([nothing, *(faces.elements for faces in own)])
-        return Faces(
-            self.grid, elements, np.concatenate([nothing, *(faces.sides for faces in own)])
-        )
+        sides = np.concatenate([nothing, *(faces.sides for faces in own)])
+        return Faces(self.grid, elements, sides)
 
     @cached_property
     def edges(self) -> list[Edge]:
@@ -196,42 +197,29 @@ class Stage:
         return wholes + stretches
 
     def _whole_edges(self) -> list[Edge]:
-        outer = self.grid.faces_between(self.present)
+        case, curves, outer = self.case, self.mesh.curves, self.grid.faces_between(self.present)
         # Where curves overlap, the one that the case describes wins over the one left to its defaults.
-        described = np.concatenate(
-            [[], *(self.mesh.curves.get(name, []) for name in self.case.boundaries)]
-        )
+        described = np.concatenate([[], *(curves.get(name, []) for name in case.boundaries)])
         edges = []
-        for name, curve in self.mesh.curves.items():
-            own = curve if name in self.case.boundaries else np.setdiff1d(curve, described)
+        for name, curve in curves.items():
+            own = curve if name in case.boundaries else np.setdiff1d(curve, described)
             faces = self.grid.faces_on(own, self.present)
             on_outside = np.isin(faces.edges, outer.edges)
             if on_outside.any():
                 edges.append(self._edge(name, faces[on_outside]))
-            if name in self.case.boundaries and not on_outside.all():
-                given = self.case.boundary(name)
+            if name in case.boundaries and not on_outside.all():
+                given = case.boundary(name)
+                support = given.support or "free"
                 drained = given.water == "drained" or given.head is not None
-                edges.append(
-                    Edge(
-                        name,
-                        faces[~on_outside],
-                        given,
-                        given.support or "free",
-                        drained,
-                        outer=False,
-                    )
-                )
-        rest = outer[
-            ~np.isin(outer.edges, np.concatenate([[], *(edge.faces.edges for edge in edges)]))
-        ]
-        names = np.full(len(rest), OTHER_EDGES, dtype=object)
-        names[rest.neighbours != NONE] = "dug"
-        for number, region in enumerate(self.case.regions):
-            names[(rest.neighbours != NONE) & (self.mesh.dug_by[rest.neighbours] == number)] = (
-                f"{region.name}.face"
-            )
-        for number, structure in enumerate(self.case.structures):
-            inside = (rest.neighbours == NONE) | (self.mesh.hollow[rest.neighbours] == number)
+                edges.append(Edge(name, faces[~on_outside], given, support, drained, outer=False))
+        named = np.concatenate([[], *(edge.faces.edges for edge in edges)])
+        rest = outer[~np.isin(outer.edges, named)]
+        names, is_dug = np.full(len(rest), OTHER_EDGES, dtype=object), rest.neighbours != NONE
+        names[is_dug] = "dug"
+        for number, region in enumerate(case.regions):
+            names[is_dug & (self.mesh.dug_by[rest.neighbours] == number)] = f"{region.name}.face"
+        for number, structure in enumerate(case.structures):
+            inside = ~is_dug | (self.mesh.hollow[rest.neighbours] == number)
             # A lining cast against an excavated face takes over its place, whatever the two are called.
             inside |= self.added[rest.elements]
             names[inside & (self.structure[rest.elements] == number)] = f"{structure.name}.inside"
@@ -243,17 +231,10 @@ class Stage:
         if given.symmetry or on_axis:
             return Edge(name, faces, given, "roller", drained=False)
         on_box = np.any([self.mesh.on_side(side, faces.edges) for side in SIDES[1:]], axis=0).all()
-        support = given.support or (
-            "roller" if name in SIDES[1:] or (on_box and name != "top") else "free"
-        )
-        return Edge(
-            name,
-            faces,
-            given,
-            support,
-            given.water != "sealed",
-            excavated=(faces.neighbours != NONE).all(),
-        )
+        is_held = name in SIDES[1:] or (on_box and name != "top")
+        support = given.support or ("roller" if is_held else "free")
+        excavated = (faces.neighbours != NONE).all()
+        return Edge(name, faces, given, support, given.water != "sealed", excavated)
 
 
 def _within(faces: Faces, stretch: Boundary) -> Mask:
@@ -271,7 +252,5 @@ def _stretch(edge: Edge, name: str, faces: Faces, given: Boundary) -> Edge:
 
 def stages(case: Case, mesh: Mesh) -> list[Stage]:
     """Every stage that the analysis reaches, in order."""
-    times = sorted(
-        {0.0, *(time for time in case.construction_times if time < case.analysis.duration)}
-    )
-    return [Stage(case, mesh, time) for time in times]
+    times = {0.0, *(time for time in case.construction_times if time < case.analysis.duration)}
+    return [Stage(case, mesh, time) for time in sorted(times)]

@@ -3,7 +3,7 @@
 import numpy as np
 
 from fem_heave.arrays import Array, Index
-from fem_heave.fem.grid import connected
+from fem_heave.mesh.outline import body_labels
 from fem_heave.mesh.stage import Stage
 
 # Rollers that meet at more than about 25° make a corner, which cannot slide.
@@ -19,11 +19,8 @@ def freedoms(stage: Stage) -> Array:
     for edge in stage.edges:
         if edge.support != "free":
             normals = edge.faces.normals
-            block = (
-                normals[:, None, :, None] * normals[:, None, None, :]
-                if edge.support == "roller"
-                else np.eye(2)
-            )
+            along_normal = normals[:, None, :, None] * normals[:, None, None, :]
+            block = along_normal if edge.support == "roller" else np.eye(2)
             np.add.at(held, quadratic.face_nodes(edge.faces), block)
     if stage.grid.axisymmetric:
         held[quadratic.points[:, 0] == 0, 0, 0] += 1
@@ -58,8 +55,7 @@ def rigid_motions(stage: Stage, nodes: Index) -> Array:
 def loose_point(stage: Stage) -> Array | None:
     """A point of some part that its supports leave free to shift or turn, if there is one."""
     grid, cells = stage.grid, stage.quadratic.cells
-    joints = grid.faces_between(stage.present, stage.present)
-    labels = connected(len(grid.triangles), np.column_stack([joints.elements, joints.neighbours]))
+    labels = body_labels(grid, stage.present)
     for label in np.unique(labels[stage.present]):
         if rigid_motions(stage, np.unique(cells[labels == label])).size:
             return np.asarray(grid.centroids[labels == label][0])

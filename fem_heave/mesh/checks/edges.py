@@ -28,31 +28,19 @@ def _boundaries(case: Case, stages: list[Stage]) -> Iterator[str]:
     edges = [edge for stage in stages for edge in stage.edges]
     names = [edge.whole for edge in edges]
     # A face that is dug or lined only after the duration is no mistake: the run may be extended.
-    names += [
-        f"{region.name}.face"
-        for region in case.regions
-        if (region.excavate or 0) >= case.analysis.duration
-    ]
-    names += [
-        f"{each.name}.inside"
-        for each in case.structures
-        if (each.install or 0) >= case.analysis.duration
-    ]
+    end = case.analysis.duration
+    names += [f"{each.name}.face" for each in case.regions if (each.excavate or 0) >= end]
+    names += [f"{each.name}.inside" for each in case.structures if (each.install or 0) >= end]
     for name, given in case.boundaries.items():
         own = [edge for edge in edges if edge.name == name]
+        is_axis = any(not edge.faces.end_areas.any() for edge in own)
         if name not in names and not given.part_of:
             yield f"boundaries.{name}: the model has no edge so named. {suggest(name, dict.fromkeys(names))}"
-        elif any(not edge.faces.end_areas.any() for edge in own) and given.model_fields_set - {
-            "symmetry"
-        }:
+        elif is_axis and given.model_fields_set - {"symmetry"}:
             yield f"boundaries.{name}: is the axis, which takes no conditions. Remove them, or start x above zero."
-        elif (
-            given.allowable
-            and own
-            and not any(edge.support == "free" and edge.outer for edge in own)
-        ):
+        elif given.allowable and own and not any(edge.is_free for edge in own):
             yield f'boundaries.{name}.allowable: the edge is not free. Set support = "free", or remove the limits.'
-        elif given.pressure and not all(edge.support == "free" and edge.outer for edge in own):
+        elif given.pressure and not all(edge.is_free for edge in own):
             yield f'boundaries.{name}.pressure: needs a free outer edge. Set support = "free", or remove it.'
         elif given.symmetry and not all(edge.outer for edge in own):
             yield f"boundaries.{name}.symmetry: the curve lies inside the mesh. Use it on an outer edge."
@@ -61,12 +49,12 @@ def _boundaries(case: Case, stages: list[Stage]) -> Iterator[str]:
 def _slope_lengths(case: Case, stages: list[Stage]) -> Iterator[str]:
     for name, given in case.boundaries.items():
         key = f"boundaries.{name}.slope_length"
-        own = [edge for stage in stages for edge in stage.edges if name in (edge.name, edge.whole)]
+        own = [edge for stage in stages for edge in stage.edges_named(name)]
         if not (given.slope_length and own and case.mechanical):
             continue
         if name == OTHER_EDGES:
             yield f"{key}: edges without a name have no results. Put them in a physical curve."
-        elif not any(edge.support == "free" and edge.outer for edge in own):
+        elif not any(edge.is_free for edge in own):
             yield f'{key}: the edge is not free. Set support = "free", or remove the key.'
         elif given.slope_length > (1 + _ROUNDING) * (
             length := max(whole_length(stage, name) for stage in stages)
@@ -83,23 +71,15 @@ def _idle_water(case: Case, stages: list[Stage]) -> Iterator[str]:
                 "Draw a cut-off wall as a thin surface of a solid."
             )
         wet = "head" if given.head is not None else "water" if given.water == "drained" else None
-        if (
-            wet
-            and own
-            and all(edge.outer and not stage.soil[edge.faces.elements].any() for stage, edge in own)
-        ):
+        on_solid = [edge.outer and not stage.soil[edge.faces.elements].any() for stage, edge in own]
+        if wet and own and all(on_solid):
             yield f"boundaries.{name}.{wet}: has no effect on a solid, which is watertight. Remove it, or add a drain."
 
 
 def _mixed_defaults(stage: Stage) -> Iterator[str]:
     """A curve has one support, so a side that it takes in would lose its rollers."""
     for edge in stage.edges if stage.case.mechanical else ():
-        if (
-            edge.name in stage.mesh.curves
-            and edge.outer
-            and edge.support == "free"
-            and not edge.given.support
-        ):
+        if edge.name in stage.mesh.curves and edge.is_free and not edge.given.support:
             # A face on the axis is held whatever its curve.
             faces = edge.faces.edges[edge.faces.end_areas.any(axis=1)]
             if sides := [side for side in SIDES[1:] if stage.mesh.on_side(side, faces).any()]:
@@ -120,11 +100,8 @@ def _unnamed_slopes(stage: Stage) -> Iterator[str]:
     links = [rest.nodes, *(stage.faces_of(f"{each.name}.inside").nodes for each in solids)]
     runs = connected(len(stage.grid.points), np.vstack(links))
     for side, up in (("top", 1), ("bottom", -1)):
-        if (
-            side not in named
-            or case.boundary(side).symmetry
-            or not (case.mechanical or side in case.boundaries)
-        ):
+        matters = not case.boundary(side).symmetry and (case.mechanical or side in case.boundaries)
+        if side not in named or not matters:
             continue
         # A slope or step goes on from the side, and faces the same way. The floor of a hollow is not joined to it.
         joined = np.isin(runs[rest.nodes[:, 0]], runs[named[side].faces.nodes])
@@ -140,9 +117,8 @@ def _unnamed_slopes(stage: Stage) -> Iterator[str]:
 def _contradictions(stage: Stage) -> Iterator[str]:
     described = [edge for edge in stage.edges if edge.name in stage.case.boundaries]
     for first, second in combinations(described, 2):
-        if (what := _disputed(stage.case, first, second)) and np.isin(
-            first.faces.edges, second.faces.edges
-        ).any():
+        what = _disputed(stage.case, first, second)
+        if what and np.isin(first.faces.edges, second.faces.edges).any():
             yield (
                 f'boundaries.{second.name}: shares edges with "{first.name}", and the two disagree on {what}. '
                 "Put each edge in only one of the curves."
@@ -151,25 +127,17 @@ def _contradictions(stage: Stage) -> Iterator[str]:
 
 def _disputed(case: Case, first: Edge, second: Edge) -> str | None:
     """Conditions on one edge add up, so a default must not outweigh what the other curve states."""
-    if all(
-        edge.given.given("temperature", "heat_flux") or edge.given.symmetry
-        for edge in (first, second)
-    ):
-        return None if first.given.symmetry and second.given.symmetry else "heat"
+    both = first.given, second.given
+    if all(each.given("temperature", "heat_flux") or each.symmetry for each in both):
+        return None if all(each.symmetry for each in both) else "heat"
     for one, other in ((first, second), (second, first)):
         sealed = one.given.water == "sealed" or one.given.symmetry
-        if (case.mechanical and sealed and other.drained) or (
-            sealed and other.given.head is not None
-        ):
+        if sealed and ((case.mechanical and other.drained) or other.given.head is not None):
             return "water"
         if None not in (one.given.head, other.given.head) and one.given.head != other.given.head:
             return "head"
         stated = one.given.support or one.given.symmetry
-        if (
-            case.mechanical
-            and stated
-            and other.support not in (one.support, "free")
-            and one.support != "fixed"
-        ):
+        is_overruled = one.support != "fixed" and other.support not in (one.support, "free")
+        if case.mechanical and stated and is_overruled:
             return "support"
     return None

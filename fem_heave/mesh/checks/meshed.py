@@ -89,20 +89,15 @@ def _parts(case: Case, stages: list[Stage]) -> Iterator[str]:
             yield f'pipes.{second}: runs along "{first}", so the pipes would count twice. Shorten one, or move it.'
     for number, drain in enumerate(case.drains):
         if not ((mesh.drain == number) & stages[0].soil).any():
-            remedy = (
-                "Refine the mesh there, so that elements lie within it."
-                if case.mesh.file
-                else "Move it."
-            )
-            yield f"drains.{drain.name}: has no soil to drain. {remedy}"
+            refine = "Refine the mesh there, so that elements lie within it."
+            yield f"drains.{drain.name}: has no soil to drain. {refine if case.mesh.file else 'Move it.'}"
 
 
 def _instruments(case: Case, stages: list[Stage]) -> Iterator[str]:
     ever_present = np.any([stage.present for stage in stages], axis=0)
     grid = stages[0].grid
-    found = grid.locate(
-        np.array([probe.at for probe in case.probes]).reshape(-1, 2), ever_present, PROBE_SLACK
-    )[0]
+    places = np.array([probe.at for probe in case.probes]).reshape(-1, 2)
+    found, _ = grid.locate(places, ever_present, PROBE_SLACK)
     for probe, element in zip(case.probes, found, strict=True):
         if element < 0:
             yield f"probes.{probe.name}.at: {list(probe.at)} is outside the mesh, or in a hollow. Move it inside."

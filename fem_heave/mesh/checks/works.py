@@ -5,9 +5,11 @@ from itertools import combinations
 
 import numpy as np
 
+from fem_heave.arrays import Array
 from fem_heave.case.site.ground import BEFORE
 from fem_heave.case.site.structures import Strut
 from fem_heave.errors import suggest
+from fem_heave.fem.grid import Faces
 from fem_heave.mesh.bearings import body_at
 from fem_heave.mesh.model import NONE
 from fem_heave.mesh.stage import Stage
@@ -43,32 +45,29 @@ def _stretches(stages: list[Stage]) -> Iterator[str]:
             faces = next(filter(len, own))
             for axis, (low, high) in given.spans:
                 whole = stages[own.index(faces)].faces_of(given.part_of or "")
-                reach = np.clip([low, high], *_extent(whole.grid.points[whole.nodes][..., axis]))
-                found = _extent(faces.grid.points[faces.nodes][..., axis])
+                reach = np.clip([low, high], *_extent(whole, axis))
+                found = _extent(faces, axis)
                 if np.abs(found - reach).sum() > _MOST_OVERHANG * np.ptp(reach):
                     yield (
                         f"{key}.{'xy'[axis]}: the nearest nodes of the mesh are at {found[0]:.6g} "
                         f"and {found[1]:.6g}. Give those, or put nodes at the ends of the stretch."
                     )
     for first, second in combinations(case.stretches, 2):
-        if any(
-            np.isin(each.faces_of(first).edges, each.faces_of(second).edges).any()
-            for each in stages
-        ):
+        pairs = [(stage.faces_of(first).edges, stage.faces_of(second).edges) for stage in stages]
+        if any(np.isin(*pair).any() for pair in pairs):
             yield f'boundaries.{second}: overlaps the stretch "{first}". Split them into stretches that only meet.'
 
 
-def _extent(values: np.ndarray) -> np.ndarray:
+def _extent(faces: Faces, axis: int) -> Array:
+    values = faces.grid.points[faces.nodes, axis]
     return np.array([values.min(), values.max()])
 
 
 def _standing_pressures(first: Stage) -> Iterator[str]:
     before = Stage(first.case, first.mesh, BEFORE)
     for name, given in first.case.boundaries.items():
-        own = [edge for edge in before.edges if name in (edge.name, edge.whole)]
-        is_open = (
-            own and all(edge.outer for edge in own) and any(edge.support == "free" for edge in own)
-        )
+        own = before.edges_named(name)
+        is_open = all(edge.outer for edge in own) and any(edge.is_free for edge in own)
         if given.standing_pressure and not is_open:
             yield (
                 f"boundaries.{name}.standing_pressure: needs a free outer edge that is there before "
@@ -125,8 +124,6 @@ def _nearest_structure(stage: Stage, point: tuple[float, float]) -> str:
     corners = mesh.grid.points[mesh.grid.triangles[built]]
     distance = np.linalg.norm(corners - point, axis=2)
     element, corner = np.unravel_index(distance.argmin(), distance.shape)
-    name, (x, y) = (
-        stage.case.structures[mesh.structure[built][element]].name,
-        corners[element, corner],
-    )
+    name = stage.case.structures[mesh.structure[built][element]].name
+    x, y = corners[element, corner]
     return f'Put it on a structure: the nearest is "{name}", at [{x:.6g}, {y:.6g}].'

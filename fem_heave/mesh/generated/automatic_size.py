@@ -8,7 +8,7 @@ import numpy as np
 
 from fem_heave.arrays import Array
 from fem_heave.case import Case
-from fem_heave.mesh.edge_lines import pieces_of
+from fem_heave.mesh.edge_lines import loaded_stretches, pieces_of
 from fem_heave.mesh.generated.sizing import reached_by_front
 from fem_heave.mesh.generated.stressed_zones import CONTACT_COARSENESS, Contacts
 
@@ -35,10 +35,7 @@ def size_for_works(case: Case) -> float:
 
 
 def _widths_of_works(case: Case) -> Iterator[float]:
-    for name, given in case.boundaries.items():
-        if given.part_of and given.is_loaded:
-            pieces = pieces_of(case, name)
-            yield np.linalg.norm(pieces[:, 1] - pieces[:, 0], axis=1).sum()
+    yield from (width for _, width in loaded_stretches(case))
     if case.analysis.safety_at:
         yield np.ptp(pieces_of(case, "top")[..., 1])
     for region in case.regions:

@@ -74,14 +74,9 @@ def _label(case: Case, job: Job, meshed: dict[str, Any]) -> Mesh:
     for name, pieces in zip(job.walls, meshed["lines"], strict=True):
         edges = grid.find_edges(renumber[np.vstack([np.empty((0, 2), int), *pieces])])
         lines[name] = edges[edges >= 0]
-    mesh = Mesh(
-        grid,
-        **{name: values[surface_of] for name, values in marks.items()},
-        curves={},
-        pipe_curves=lines,
-        size=job.size,
-    )
-    outer = grid.faces_between(np.ones(len(surface_of), bool))
+    arrays: dict[str, Any] = {name: values[surface_of] for name, values in marks.items()}
+    mesh = Mesh(grid, **arrays, curves={}, pipe_curves=lines, size=job.size)
+    outer = mesh.outer_faces
     mesh.curves.update({side: outer.edges[mesh.on_side(side, outer.edges)] for side in SIDES})
     if case.domain and case.domain.surface:
         on_sides = np.concatenate([mesh.curves[side] for side in SIDES[1:]])

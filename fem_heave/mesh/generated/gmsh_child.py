@@ -54,9 +54,8 @@ def _set_sizes(gmsh: Any, job: dict[str, Any], pieces: list[list[tuple[int, int]
         ]
     groups = defaultdict(list)
     for curve, size in sized:
-        groups[size, 2 ** math.ceil(math.log2(2 * model.occ.getMass(1, curve) / size + 4))].append(
-            curve
-        )
+        samples = 2 ** math.ceil(math.log2(2 * model.occ.getMass(1, curve) / size + 4))
+        groups[size, samples].append(curve)
     fields = []
     for (size, samples), curves in groups.items():
         distance, ramp = field.add("Distance"), field.add("Threshold")
@@ -117,11 +116,8 @@ def _mesh(gmsh: Any, job: dict[str, Any], geometry: _Geometry) -> dict[str, Any]
     points[tags] = coordinates.reshape(-1, 3)[:, :2]
 
     def cells(dimension: int, tag: int) -> Any:
-        return (
-            model.mesh.getElementsByType(dimension, tag)[1]
-            .reshape(-1, dimension + 1)
-            .astype(np.int64)
-        )
+        _, nodes = model.mesh.getElementsByType(dimension, tag)
+        return nodes.reshape(-1, dimension + 1).astype(np.int64)
 
     return {
         "points": points,

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from fem_heave.arrays import NONE, Array
 from fem_heave.case import Case
@@ -83,6 +84,13 @@ def _sky(case: Case) -> float:
     return max(case.domain.y[1], *bases, -np.inf) + float(np.ptp(case.domain.y))
 
 
+def regions_dug_last_first(case: Case) -> list[int]:
+    """Marked in this order, ground that lies in several regions goes to the one dug first."""
+    regions = enumerate(case.regions)
+    dug = [(each.excavate, number) for number, each in regions if each.excavate is not None]
+    return [number for _, number in sorted(dug, reverse=True)]
+
+
 def _parts(case: Case, size: float, pipe_sides: int) -> list[Part]:
     """In the order in which they cover one another."""
     assert case.domain
@@ -90,18 +98,11 @@ def _parts(case: Case, size: float, pipe_sides: int) -> list[Part]:
     for region in case.regions:
         if region.material:
             along = region.outline.perimeter / 32 if region.circle else None
-            parts.append(
-                Part(region.outline, along, {"ground": case.material_number(region.material)})
-            )
-    dug = [
-        (region.excavate, number, region)
-        for number, region in enumerate(case.regions)
-        if region.excavate is not None
-    ]
-    for _, number, region in sorted(dug, reverse=True):
-        parts.append(
-            Part(region.outline, min(size, region.outline.perimeter / 48), {"dug_by": number})
-        )
+            material = case.material_number(region.material)
+            parts.append(Part(region.outline, along, {"ground": material}))
+    for number in regions_dug_last_first(case):
+        outline = case.regions[number].outline
+        parts.append(Part(outline, min(size, outline.perimeter / 48), {"dug_by": number}))
     if surface := case.domain.surface:
         above = surface.below(case.domain.x, _sky(case))
         parts.append(Part(above, None, {"ground": NONE, "dug_by": NONE}, air=True))
@@ -112,14 +113,8 @@ def _parts(case: Case, size: float, pipe_sides: int) -> list[Part]:
             along = min(along, 20 / pipe_sides * hollow.thickness)
         parts.append(Part(structure.outline, along, {"structure": number, "hollow": NONE}))
         if hollow:
-            parts.append(
-                Part(
-                    hollow.inside,
-                    along,
-                    {"structure": NONE, "hollow": number},
-                    structure.install is None,
-                )
-            )
+            marks = {"structure": NONE, "hollow": number}
+            parts.append(Part(hollow.inside, along, marks, hole=structure.install is None))
     for group, pipes in enumerate(case.pipes):
         for x, y in pipes.centres[modelled_pipes(case, group)]:
             disc = Outline(((x, y),), pipes.diameter / 2)
@@ -165,23 +160,21 @@ def _job(case: Case, size: float, pipe_sides: int, sizes: SizeMap | None) -> Job
     # OpenCASCADE's tolerances are absolute, so it is given the same size of drawing whatever the site's.
     scale = 100 / (high - low).max()
     slack = np.array([[-1e-5], [1e-5]])
+
+    def drawn(points: ArrayLike) -> Array:
+        return np.asarray((np.asarray(points) - low) * scale)
+
     drawing = {
         "outlines": [
-            (
-                (np.array(part.outline.points) - low) * scale,
-                part.outline.radius * scale,
-                (part.size or 0) * scale,
-            )
+            (drawn(part.outline.points), part.outline.radius * scale, (part.size or 0) * scale)
             for part in parts
         ],
         "holes": [number for number, part in enumerate(parts) if part.hole],
         "air": [number for number, part in enumerate(parts) if part.air],
         "built": [number for number, part in enumerate(parts) if "structure" in part.marks],
-        "points": (stretch_ends(case) - low) * scale,
-        "lines": [((ends - low) * scale, size * scale) for ends in walls.values()],
-        "sides": [
-            ((np.sort(ends, axis=0) - low) * scale + slack, along_sides * scale) for ends in heated
-        ],
+        "points": drawn(stretch_ends(case)),
+        "lines": [(drawn(ends), size * scale) for ends in walls.values()],
+        "sides": [(drawn(np.sort(ends, axis=0)) + slack, along_sides * scale) for ends in heated],
         "largest": largest * scale,
         "growth": case.mesh.growth,
         "background": sizes and _post_view(sizes, low, scale),

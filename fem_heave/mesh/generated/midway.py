@@ -13,7 +13,7 @@ from fem_heave.case import Case
 from fem_heave.case.schema import SIDES
 from fem_heave.fem.grid import Grid, signed_areas
 from fem_heave.mesh.edge_lines import stretch_ends
-from fem_heave.mesh.model import Mesh
+from fem_heave.mesh.model import ELEMENT_ARRAYS, Mesh
 
 # A node stays where it is if moving it would leave an element less than this share of its area.
 _LEAST_AREA_KEPT = 0.4
@@ -53,13 +53,9 @@ def _middles(case: Case) -> Array:
 def _is_movable(mesh: Mesh) -> Mask:
     """Nodes that lie on no outline, but perhaps on a side of the domain."""
     grid = mesh.grid
-    marks = np.column_stack(
-        [mesh.ground, mesh.structure, mesh.hollow, mesh.dug_by, mesh.pipes, mesh.drain]
-    )
-    outlines = grid.element_edges[
-        (marks[:, None] != marks[grid.neighbours]).any(axis=2) & (grid.neighbours >= 0)
-    ]
-    outer = grid.element_edges[grid.neighbours < 0]
+    marks = np.column_stack([getattr(mesh, name) for name in ELEMENT_ARRAYS])
+    differs = (marks[:, None] != marks[grid.neighbours]).any(axis=2)
+    outlines, outer = grid.element_edges[differs & (grid.neighbours >= 0)], mesh.outer_faces.edges
     off_sides = outer[~np.any([mesh.on_side(side, outer) for side in SIDES], axis=0)]
     movable = np.ones(len(grid.points), bool)
     for edges in (outlines, off_sides, *mesh.pipe_curves.values()):

@@ -29,12 +29,8 @@ def cooled_depth(case: Case) -> float:
     assert case.domain
     bodies = [material.unfrozen for material in (case.soils or case.materials).values()]
     diffusivity = min(body.conductivity / body.capacity for body in bodies)
-    return float(
-        min(
-            np.sqrt(diffusivity * case.analysis.duration),
-            np.ptp(case.domain.outline.bounds, axis=0).max(),
-        )
-    )
+    extent = np.ptp(case.domain.outline.bounds, axis=0).max()
+    return float(min(np.sqrt(diffusivity * case.analysis.duration), extent))
 
 
 @dataclass(frozen=True)
@@ -75,7 +71,7 @@ def size_map(
     pipes = np.vstack([np.empty((0, 2)), *(group.centres for group in case.pipes)])
     lattices = np.einsum("pa,eac->epc", _LATTICE, coarse.points[coarse.triangles[reached]])
     cloud = np.vstack([lattices[element, point], pipes])
-    zones = stressed_zones(case, size, cloud, contacts)
+    zones = list(stressed_zones(case, size, cloud, contacts))
     if not len(cloud) and not zones:
         return None
     # The rough run knows the front only to a part of its own elements.

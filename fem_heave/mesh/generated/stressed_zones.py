@@ -11,7 +11,7 @@ from fem_heave.arrays import Array
 from fem_heave.case import Case
 from fem_heave.case.geometry.shapes import SAME_PLACE
 from fem_heave.case.materials.schema import Soil
-from fem_heave.mesh.edge_lines import pieces_of
+from fem_heave.mesh.edge_lines import loaded_stretches, pieces_of
 
 # Ground that is flatter than 1 in 8 does not slide, even if it is sand with water seeping through.
 _LEAST_GRADIENT = 1 / 8
@@ -57,25 +57,18 @@ class Zone:
         return np.asarray((to_piece - self.reach).clip(0))
 
 
-def stressed_zones(case: Case, size: float, frozen: Array, contacts: Contacts) -> list[Zone]:
+def stressed_zones(case: Case, size: float, frozen: Array, contacts: Contacts) -> Iterator[Zone]:
     """`frozen` are points that the front will reach."""
     loaded = list(_under_loads(case, size))
-    bands = _at_footings(case, size, loaded)
-    asked = [Zone.disc(disc.center, disc.radius, 1 / disc.factor) for disc in case.mesh.refine]
-    corners = list(_at_corners(case, size, loaded))
-    corners += [
-        Zone(ends, 0.0, max(wanted / size, CONTACT_COARSENESS))
-        for ends, wanted in contacts
-        if wanted < size
-    ]
-    return [
-        *loaded,
-        *bands,
-        *corners,
-        *asked,
-        *_under_slopes(case),
-        *_under_street(case, size, frozen),
-    ]
+    yield from loaded
+    yield from _at_footings(case, size, loaded)
+    yield from _at_corners(case, size, loaded)
+    for ends, wanted in contacts:
+        if wanted < size:
+            yield Zone(ends, 0.0, max(wanted / size, CONTACT_COARSENESS))
+    yield from (Zone.disc(disc.center, disc.radius, 1 / disc.factor) for disc in case.mesh.refine)
+    yield from _under_slopes(case)
+    yield from _under_street(case, size, frozen)
 
 
 def _at_footings(case: Case, size: float, loaded: list[Zone]) -> Iterator[Zone]:
@@ -118,9 +111,8 @@ def _under_street(case: Case, size: float, frozen: Array) -> Iterator[Zone]:
     assert case.domain
     top_soil = case.materials[case.layers[0].material]
     is_street = case.mechanical and case.has_weight and not case.is_held("top")
-    if not (
-        len(frozen) and is_street and isinstance(top_soil, Soil) and top_soil.unfrozen.has_strength
-    ):
+    can_yield = isinstance(top_soil, Soil) and top_soil.unfrozen.has_strength
+    if not (len(frozen) and is_street and can_yield):
         return
     x = np.array([frozen[:, 0].min(), frozen[:, 0].max()])
     ends = np.column_stack([x, case.domain.top.at(x)])
@@ -131,15 +123,12 @@ def _under_street(case: Case, size: float, frozen: Array) -> Iterator[Zone]:
 
 
 def _under_loads(case: Case, size: float) -> Iterator[Zone]:
-    for name, given in case.boundaries.items():
-        if given.part_of and given.is_loaded:
-            pieces = pieces_of(case, name)
-            width = np.linalg.norm(pieces[:, 1] - pieces[:, 0], axis=1).sum()
-            reach = min(width, _MOST_SIZES_UNDER_LOAD * size)
-            yield from (Zone(ends, reach) for ends in pieces)
-            # Without this, a smaller `mesh.size` would leave the ground further down coarser.
-            if reach < width:
-                yield from (Zone(ends, width, coarseness=width / reach) for ends in pieces)
+    for pieces, width in loaded_stretches(case):
+        reach = min(width, _MOST_SIZES_UNDER_LOAD * size)
+        yield from (Zone(ends, reach) for ends in pieces)
+        # Without this, a smaller `mesh.size` would leave the ground further down coarser.
+        if reach < width:
+            yield from (Zone(ends, width, coarseness=width / reach) for ends in pieces)
 
 
 def _under_slopes(case: Case) -> Iterator[Zone]:

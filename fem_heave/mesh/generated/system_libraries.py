@@ -28,12 +28,8 @@ def install_command() -> str:
 
 
 def _gmsh_loads() -> bool:
-    return (
-        subprocess.run(
-            [sys.executable, "-c", "import gmsh"], capture_output=True, check=False
-        ).returncode
-        == 0
-    )
+    command = [sys.executable, "-c", "import gmsh"]
+    return subprocess.run(command, capture_output=True, check=False).returncode == 0
 
 
 def install() -> int:

@@ -11,14 +11,14 @@ import numpy as np
 
 from fem_heave.arrays import Mask
 from fem_heave.case import Case
-from fem_heave.fem.grid import Faces, connected
+from fem_heave.fem.grid import Faces
 from fem_heave.mesh.model import NONE, Mesh
 from fem_heave.mesh.outline import (
     LEAST_TURN,
+    body_labels,
     ends_of,
     on_mirror,
     on_support,
-    outer_faces,
     round_cavity,
     runs_of,
     turn_of,
@@ -38,6 +38,10 @@ class Inside:
     elements: Mask  # that fill it; none if it is a hole in the mesh
     is_closed: bool  # if not, it is a trough or a shaft that is open at an edge of the model
 
+    def ground(self, mesh: Mesh) -> Mask:
+        """The elements that fill it, less those of any structure."""
+        return np.asarray(self.elements & (mesh.structure == NONE))
+
 
 def insides(case: Case, mesh: Mesh, walls: Mask) -> list[Inside]:
     """The spaces that the elements `walls` enclose."""
@@ -49,19 +53,15 @@ def empty_insides(case: Case, mesh: Mesh, number: int) -> list[Inside]:
     if case.structures[number].inside == "ground":
         return []
 
-    def is_emptied(inside: Inside) -> bool:
-        ground = inside.elements & (mesh.structure == NONE)
-        return bool((mesh.hollow[ground] != NONE).all())
-
-    return list(filter(is_emptied, insides(case, mesh, mesh.structure == number)))
+    found = insides(case, mesh, mesh.structure == number)
+    return [each for each in found if (mesh.hollow[each.ground(mesh)] != NONE).all()]
 
 
 def _meshed(case: Case, mesh: Mesh, walls: Mask) -> Iterator[Inside]:
-    grid, outer = mesh.grid, outer_faces(mesh)
+    grid, outer = mesh.grid, mesh.outer_faces
     mirrored, is_held = on_mirror(case, mesh, outer), on_support(case, mesh, outer)
     in_cavity = round_cavity(case, mesh, outer)
-    joints = grid.faces_between(~walls, ~walls)
-    labels = connected(len(walls), np.column_stack([joints.elements, joints.neighbours]))
+    labels = body_labels(grid, ~walls)
     against = grid.faces_between(walls, ~walls)
     for label in np.unique(labels[against.neighbours]):
         elements, faces = labels == label, against[labels[against.neighbours] == label]
@@ -77,7 +77,7 @@ def _meshed(case: Case, mesh: Mesh, walls: Mask) -> Iterator[Inside]:
 
 
 def _unmeshed(case: Case, mesh: Mesh, walls: Mask) -> Iterator[Inside]:
-    grid, outer, nothing = mesh.grid, outer_faces(mesh), np.zeros(len(walls), bool)
+    grid, outer, nothing = mesh.grid, mesh.outer_faces, np.zeros(len(walls), bool)
     is_held, in_cavity = on_support(case, mesh, outer), round_cavity(case, mesh, outer)
     cavities = outer[in_cavity]
     for run in runs_of(cavities):

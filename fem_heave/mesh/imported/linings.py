@@ -9,9 +9,8 @@ from fem_heave.arrays import Index, Mask
 from fem_heave.case import Case
 from fem_heave.case.site.ground import BEFORE
 from fem_heave.mesh.imported.insides import Inside, insides
-from fem_heave.mesh.model import NONE, Mesh, tidy_grid
+from fem_heave.mesh.model import ELEMENT_ARRAYS, NONE, Mesh, tidy_grid
 
-_MARKS = ("ground", "structure", "hollow", "dug_by", "pipes", "drain")
 _CHOICE = 'Give inside = "empty" if it is a lining, or inside = "ground" if that ground stays.'
 
 
@@ -39,7 +38,7 @@ def _only(mesh: Mesh, kept: Mask) -> Mesh:
 
     return Mesh(
         grid,
-        **{name: getattr(mesh, name)[kept][order] for name in _MARKS},
+        **{name: getattr(mesh, name)[kept][order] for name in ELEMENT_ARRAYS},
         curves={name: edges for name, edges in what_is_left(mesh.curves).items() if len(edges)},
         pipe_curves=what_is_left(mesh.pipe_curves),
     )
@@ -66,22 +65,16 @@ def _hollows(case: Case, mesh: Mesh) -> Index:
     return hollow
 
 
-def _ground_in(mesh: Mesh, inside: Inside) -> Mask:
-    return np.asarray(inside.elements & (mesh.structure == NONE))
-
-
 def _is_emptied(case: Case, mesh: Mesh, number: int, inside: Inside) -> bool | None:
     """Whether the structure takes the place of the ground in it. None if that is in doubt."""
-    structure, ground = case.structures[number], _ground_in(mesh, inside)
+    structure, ground = case.structures[number], inside.ground(mesh)
     if structure.inside:
         return structure.inside == "empty"
     if not ground.any() or (structure.install is not None and inside.is_closed):
         return True
     # A shaft or a cofferdam that is dug after its wall stands says so by its regions.
     if (mesh.dug_by[ground] != NONE).any():
-        dug = np.array(
-            [np.inf if each.excavate is None else each.excavate for each in case.regions]
-        )
+        dug = [np.inf if each.excavate is None else each.excavate for each in case.regions]
         last_dug = np.append(dug, np.inf)[mesh.dug_by[ground]].max()
         return structure.install is not None and bool(last_dug <= structure.install)
     # A fill of a solid was drawn on purpose, or else stands for the air.

@@ -13,10 +13,11 @@ from fem_heave.case.limits import MOST_ELEMENTS
 from fem_heave.case.schema import SIDES
 from fem_heave.errors import InputError, suggest
 from fem_heave.fem.grid import Grid, connected, signed_areas
+from fem_heave.mesh.generated.job import regions_dug_last_first
 from fem_heave.mesh.imported.linings import with_linings_emptied
 from fem_heave.mesh.imported.msh_file import Drawing, read_msh
-from fem_heave.mesh.model import NONE, Mesh, tidy_grid
-from fem_heave.mesh.outline import ground_surface
+from fem_heave.mesh.model import ELEMENT_ARRAYS, NONE, Mesh, tidy_grid
+from fem_heave.mesh.outline import ground_surface, runs_of
 
 # Ground lies in layers, so that beside a point is more like it than that so many times nearer above.
 _LAYERING = 10
@@ -44,15 +45,9 @@ def import_mesh(case: Case) -> Mesh:
             )
     pipe_curves = {pipes.name: curves.pop(pipes.name) for pipes in case.pipes}
     arrays: dict[str, Any] = {name: values[order] for name, values in marks.items()}
-    mesh = Mesh(
-        grid,
-        **arrays,
-        hollow=np.full(len(order), NONE),
-        drain=np.full(len(order), NONE),
-        curves=curves,
-        pipe_curves={name: pipe_curves[name] for name in lines},
-    )
-    outer = grid.faces_between(np.ones(len(order), bool)).edges
+    pipe_lines = {name: pipe_curves[name] for name in lines}
+    mesh = Mesh(grid, **arrays, curves=curves, pipe_curves=pipe_lines)
+    outer = mesh.outer_faces.edges
     unnamed = np.setdiff1d(outer, np.concatenate([[], *curves.values(), *pipe_curves.values()]))
     for side in SIDES:
         if len(edges := unnamed[mesh.on_side(side, unnamed)]):
@@ -132,11 +127,7 @@ def _with_surface_named(case: Case, drawing: Drawing) -> Drawing:
 
 
 def _unmatched_names(case: Case, drawing: Drawing) -> Iterator[str]:
-    known = [
-        *case.materials,
-        *(each.name for each in case.structures),
-        *(each.name for each in case.regions),
-    ]
+    known = [*case.materials, *(each.name for each in (*case.structures, *case.regions))]
     for name in drawing.surfaces:
         if name not in known:
             yield f'mesh.file: its surface "{name}" is no material, structure or region. {suggest(name, known)}'
@@ -153,9 +144,7 @@ def _marked_triangles(case: Case, drawing: Drawing) -> tuple[Index, dict[str, In
     triangles, numbers = np.unique(listed, axis=0, return_inverse=True)
     ends = np.cumsum([len(drawing.triangles), *map(len, drawing.surfaces.values())])
     members = dict(zip(drawing.surfaces, np.split(numbers.ravel(), ends)[1:-1], strict=True))
-    marks = {
-        name: np.full(len(triangles), NONE) for name in ("ground", "structure", "dug_by", "pipes")
-    }
+    marks = {name: np.full(len(triangles), NONE) for name in ELEMENT_ARRAYS}
     for number, name in enumerate(case.materials):
         if name in members:
             if (marks["ground"][members[name]] != NONE).any():
@@ -166,12 +155,7 @@ def _marked_triangles(case: Case, drawing: Drawing) -> tuple[Index, dict[str, In
     for region in case.regions:
         if region.material:
             marks["ground"][members[region.name]] = case.material_number(region.material)
-    dug = [
-        (region.excavate, number)
-        for number, region in enumerate(case.regions)
-        if region.excavate is not None
-    ]
-    for _, number in sorted(dug, reverse=True):
+    for number in regions_dug_last_first(case):
         marks["dug_by"][members[case.regions[number].name]] = number
     for number, structure in enumerate(case.structures):
         marks["structure"][members[structure.name]] = number
@@ -235,30 +219,27 @@ def _with_pipes_filled(
         if len(walls) < len(edges):
             lines.append(pipes.name)
             continue
-        holes = connected(len(grid.points), walls.nodes)[walls.nodes[:, 0]]
-        for hole in np.unique(holes):
-            wall = walls[holes == hole]
+        for hole in runs_of(walls):
+            wall = walls[hole]
             rim = grid.points[np.unique(wall.nodes)]
-            offsets = rim - rim.mean(axis=0)
-            fit = np.linalg.lstsq(
-                np.column_stack([2 * offsets, np.ones(len(rim))]), (offsets**2).sum(axis=1)
-            )[0]
-            centre = rim.mean(axis=0) + fit[:2]
-            if (
-                len(rim) < 3
-                or np.abs(np.linalg.norm(rim - centre, axis=1) / (pipes.diameter / 2) - 1).max()
-                > 0.05
-            ):
+            centre = _fitted_centre(rim)
+            radii = np.linalg.norm(rim - centre, axis=1)
+            if len(rim) < 3 or np.abs(radii / (pipes.diameter / 2) - 1).max() > 0.05:
                 raise case.refusal(
                     f"pipes.{pipes.name}.diameter: the curve {_place(rim[0])} is not a circle or arc of "
                     f"{pipes.diameter:g} m with two edges or more. Correct the diameter, or list it under [boundaries]."
                 )
-            triangles = np.vstack(
-                [triangles, np.column_stack([wall.nodes, np.full(len(wall), len(points))])]
-            )
-            points = np.vstack([points, centre])
+            fan = np.column_stack([wall.nodes, np.full(len(wall), len(points))])
+            triangles, points = np.vstack([triangles, fan]), np.vstack([points, centre])
             marks = {
                 name: np.append(values, values[wall.elements]) for name, values in marks.items()
             }
             marks["pipes"][-len(wall) :] = group
     return points, triangles, marks, lines
+
+
+def _fitted_centre(rim: Array) -> Array:
+    """Of the least-squares circle through some points."""
+    offsets = rim - rim.mean(axis=0)
+    terms = np.column_stack([2 * offsets, np.ones(len(rim))])
+    return np.asarray(rim.mean(axis=0) + np.linalg.lstsq(terms, (offsets**2).sum(axis=1))[0][:2])

@@ -18,6 +18,7 @@ from fem_heave.fem.grid import signed_areas
 from fem_heave.mesh.imported.msh_sections import EntityGroups, simplify
 from fem_heave.readers.text import read_bytes
 
+_HEADER = re.compile(rb"\s*(?:\$Comments.*?\$EndComments\s*)*\$MeshFormat\s+(\S+)\s+(\d)", re.S)
 _NAMES = re.compile(rb"\$PhysicalNames\s.*?\$EndPhysicalNames\s*", re.DOTALL)
 _NAME = re.compile(rb'^[ \t]*(\d+)[ \t]+(\d+)[ \t]+"(.*)"', re.MULTILINE)
 
@@ -37,11 +38,7 @@ class Drawing:
 
 def read_msh(path: Path) -> Drawing:
     content = read_bytes(path, MESH_FILE_BYTES).removeprefix(b"\xef\xbb\xbf")
-    if not (
-        header := re.match(
-            rb"\s*(?:\$Comments.*?\$EndComments\s*)*\$MeshFormat\s+(\S+)\s+(\d)", content, re.DOTALL
-        )
-    ):
+    if not (header := _HEADER.match(content)):
         raise InputError(
             f"{path}: is not a Gmsh mesh. Export it from Gmsh as .msh, version 4.1 or 2.2."
         )
@@ -95,10 +92,8 @@ def _drawing(path: Path, read: Any, names: Names, groups_of: EntityGroups | None
         raise InputError(
             f"{path}: has coordinates that are not finite. Export it again from Gmsh, in metres."
         )
-    if (
-        any(block.dim == 3 for block in read.cells)
-        or np.ptp(points[:, 2]) > 1e-7 * np.ptp(points, axis=0).max()
-    ):
+    is_flat = np.ptp(points[:, 2]) <= 1e-7 * np.ptp(points, axis=0).max()
+    if not is_flat or any(block.dim == 3 for block in read.cells):
         raise InputError(
             f"{path}: is not flat in the x–y plane. Draw the section in x and y, and mesh it in 2D."
         )
