@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import lru_cache
 from itertools import pairwise
 from typing import Literal
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from scipy.spatial import KDTree
@@ -97,29 +97,20 @@ class Opening:
         return np.nan_to_num(_of_nearest(stage, stated, points), nan=np.inf, posinf=np.inf)
 
 
+# Those last found on each mesh, with their case. A case cannot be hashed, so `lru_cache` will not do.
+_found: WeakKeyDictionary[Mesh, tuple[Case, list[Opening]]] = WeakKeyDictionary()
+
+
 def openings(stage: Stage) -> list[Opening]:
     """Of a case that freezes ground or sets limits on a wall, in the order of their digging."""
-    return _openings(_Site(stage.case, stage.mesh))
+    case, mesh = stage.case, stage.mesh
+    if mesh not in _found or _found[mesh][0] is not case:
+        _found[mesh] = case, _openings(case, mesh)
+    return _found[mesh][1]
 
 
-@dataclass(frozen=True)
-class _Site:
-    """A key for the cache, since a case cannot be hashed."""
-
-    case: Case
-    mesh: Mesh
-
-    def __hash__(self) -> int:
-        return id(self.mesh)
-
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, _Site) and other.case is self.case and other.mesh is self.mesh
-
-
-@lru_cache(maxsize=2)
-def _openings(site: _Site) -> list[Opening]:
+def _openings(case: Case, mesh: Mesh) -> list[Opening]:
     """To build a hollow structure in the ground is to dig its inside."""
-    case, mesh = site.case, site.mesh
     if not (case.pipes or case.wall_limits):
         return []
     every = [Stage(case, mesh, time) for time in (BEFORE, *case.construction_times)]

@@ -89,8 +89,12 @@ def _parts(case: Case, stages: list[Stage]) -> Iterator[str]:
             yield f'pipes.{second}: runs along "{first}", so the pipes would count twice. Shorten one, or move it.'
     for number, drain in enumerate(case.drains):
         if not ((mesh.drain == number) & stages[0].soil).any():
-            refine = "Refine the mesh there, so that elements lie within it."
-            yield f"drains.{drain.name}: has no soil to drain. {refine if case.mesh.file else 'Move it.'}"
+            remedy = (
+                "Refine the mesh there, so that elements lie within it."
+                if case.mesh.file
+                else "Move it."
+            )
+            yield f"drains.{drain.name}: has no soil to drain. {remedy}"
 
 
 def _instruments(case: Case, stages: list[Stage]) -> Iterator[str]:

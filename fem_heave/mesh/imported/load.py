@@ -127,7 +127,8 @@ def _with_surface_named(case: Case, drawing: Drawing) -> Drawing:
 
 
 def _unmatched_names(case: Case, drawing: Drawing) -> Iterator[str]:
-    known = [*case.materials, *(each.name for each in (*case.structures, *case.regions))]
+    known = [*case.materials, *(each.name for each in case.structures)]
+    known += [each.name for each in case.regions]
     for name in drawing.surfaces:
         if name not in known:
             yield f'mesh.file: its surface "{name}" is no material, structure or region. {suggest(name, known)}'
