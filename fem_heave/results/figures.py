@@ -112,8 +112,7 @@ class Figure:
 
     def _wall_limit(self, summary: Summary) -> WallLimit | None:
         if self.statistic in OF_OPENINGS:
-            digging = summary.verdict.digging
-            opening = digging.openings.get(self.place) if digging else None
+            opening = summary.verdict.openings.get(self.place)
             return opening.limits.get(OF_OPENINGS[self.statistic]) if opening else None
         verdict = summary.verdict.walls.get(self.place)
         return verdict.limits.get(JUDGED.get(self.statistic, "")) if verdict else None

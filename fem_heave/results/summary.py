@@ -312,9 +312,8 @@ class Digging(Record):
     """The site's one verdict on excavation."""
 
     is_cleared: bool
-    may_dig_day: (
-        float | None
-    )  # for the opening below, with the later ones at their planned intervals
+    # For the opening below, with the later ones at their planned intervals.
+    may_dig_day: float | None
     planned_day: float  # of the first opening that waits for a wall
     obstacles: list[str]  # of `OBSTACLES`
     findings: list[Notice]  # each obstacle in words, with its place and its remedy
@@ -359,6 +358,10 @@ class Verdicts(Record):
     struts: dict[str, Verdict] = {}
     walls: dict[str, WallVerdict] = {}
     digging: Digging | None = None  # if an opening is planned
+
+    @property
+    def openings(self) -> dict[str, OpeningVerdict]:
+        return self.digging.openings if self.digging else {}
 
     def by_place(self) -> Iterator[tuple[str, Verdict]]:
         yield from self.structures.items()

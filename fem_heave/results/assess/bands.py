@@ -22,7 +22,7 @@ def wall_figures(summary: Summary) -> Iterator[tuple[str, bool, str, WallLimit, 
     """Each limit on a wall: its place, whether that is an opening, its name, itself and its figure."""
     digging = summary.verdict.digging
     of_openings = {limit: kind for kind, limit in OF_OPENINGS.items()}
-    for place, opening in digging.openings.items() if digging else ():
+    for place, opening in summary.verdict.openings.items():
         for name, limit in opening.limits.items():
             figure = LEAST_FACTOR if name == "factor" else f"{place}.{of_openings[name]}"
             yield place, True, name, limit, figure

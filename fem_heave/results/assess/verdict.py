@@ -49,26 +49,16 @@ _QUANTITIES = {
 def verdicts(case: Case, steps: History) -> Verdicts:
     """From the history of every solver step. A limit that has no figure is left out."""
 
-    def judged(places: dict[str, Levels]) -> dict[str, Verdict]:
-        found = {
-            place: _judge(case, place, allowable, steps) for place, allowable in places.items()
-        }
-        return {place: verdict for place, verdict in found.items() if verdict}
-
-    return Verdicts(
-        structures=judged(_structures(case)),
-        edges=judged(_edges(case)),
-        struts=judged(_struts(case)),
-    )
+    found: dict[str, dict[str, Verdict]] = {"structures": {}, "edges": {}, "struts": {}}
+    for kind, place, allowable in _allowables(case):
+        if verdict := _judge(case, place, allowable, steps):
+            found[kind][place] = verdict
+    return Verdicts.model_validate(found)
 
 
 def limits_of(case: Case) -> Iterator[tuple[str, str, str]]:
     """Each limit that the case sets: its place, its name, and the column that it is judged by."""
-    for place, allowable in [
-        *_structures(case).items(),
-        *_struts(case).items(),
-        *_edges(case).items(),
-    ]:
+    for _, place, allowable in _allowables(case):
         for name in allowable.limits:
             yield place, name, _column(case, place, name)
 
@@ -78,19 +68,14 @@ def _column(case: Case, place: str, limit: str) -> str:
     return finite(column) if case.length else column
 
 
-def _structures(case: Case) -> dict[str, Levels]:
-    structures = case.structures if case.mechanical else []
-    return {each.name: each.allowable for each in structures if each.allowable}
-
-
-def _struts(case: Case) -> dict[str, Levels]:
-    struts = case.struts if case.mechanical else []
-    return {each.name: each.allowable for each in struts if each.allowable}
-
-
-def _edges(case: Case) -> dict[str, Levels]:
-    edges = case.boundaries if case.mechanical else {}
-    return {name: edge.allowable for name, edge in edges.items() if edge.allowable}
+def _allowables(case: Case) -> list[tuple[str, str, Levels]]:
+    """The kind, the name and the limits of each place that has any. A thermal run judges none."""
+    places = [
+        *(("structures", each.name, each.allowable) for each in case.structures),
+        *(("struts", each.name, each.allowable) for each in case.struts),
+        *(("edges", name, edge.allowable) for name, edge in case.boundaries.items()),
+    ]
+    return [(kind, name, limits) for kind, name, limits in places if limits and case.mechanical]
 
 
 def _judge(case: Case, place: str, allowable: Levels, steps: History) -> Verdict | None:

@@ -12,13 +12,14 @@ from fem_heave.mesh.stage import Stage
 from fem_heave.results.measure.gauge import Reading, highest, lowest, mean
 from fem_heave.results.measure.lines import chain, distinct_points
 from fem_heave.results.measure.origin import Origin
-from fem_heave.results.measure.plan_map import PlanMap
 from fem_heave.results.measure.slopes import Slopes
 from fem_heave.results.snapshot import Snapshot
 from fem_heave.results.summary import Place
 
 # The weights of a face's start, middle and end.
 _SIMPSON = np.array([1, 4, 1]) / 6
+# The plan that is stored has no more points across than this. Its figures come from all of them.
+_MOST_ACROSS = 60
 
 
 class EdgeGauge:
@@ -35,6 +36,7 @@ class EdgeGauge:
         self._points = stage.quadratic.points[self._nodes]
         self._outward = self._faces.normals
         case = stage.case
+        # The least distance from the edge to a freeze pipe.
         self._cover = _cover(stage, faces.middles) if case.length else 0.0
         is_levelled = _is_ground_surface(stage, name, faces)
         if is_levelled:
@@ -77,22 +79,42 @@ class EdgeGauge:
         """What was dug or built is as long as the frozen body, and is read at its middle."""
         moves, lengths = whole.middle[self._nodes], self._faces.lengths
         heave = (moves * self._outward[:, None]).sum(axis=2)
-        stations = whole.space.stations if self._runs_on else np.zeros(1)
-        figures, plan, slope = PlanMap(
-            self._nodes, self._points, self._outward, self._slopes, self._length_along, self._cover
-        ).read(whole, stations)
-        self._place("slope_max_3d", slope, reading)
-        reading.add(
-            self._name, {"heave_mean_3d_mm": 1e3 * mean(heave @ _SIMPSON, lengths), **figures}
-        )
+        reading.add(self._name, {"heave_mean_3d_mm": 1e3 * mean(heave @ _SIMPSON, lengths)})
         kept = distinct_points(self._lines, 3)
         reading.profiles["edges", self._name] |= {
             "heave_3d_mm": 1e3 * heave[kept],
             "ux_3d_mm": 1e3 * moves[kept, 0],
             "uy_3d_mm": 1e3 * moves[kept, 1],
         }
+        self._read_plan(whole, whole.space.stations if self._runs_on else np.zeros(1), reading)
+
+    def _read_plan(self, whole: Displacement3D, z: Array, reading: Reading) -> None:
+        """The edge at all the stations `z`, seen from outside."""
+        nodes, base = self._nodes, self._length_along
+        moves = whole.at(nodes.ravel(), z)[..., :2].reshape(len(z), *nodes.shape, 2)
+        heave = (moves * self._outward[:, None]).sum(axis=3)
+        along = np.abs(_slope_over(base, z) @ heave[..., 1])
+        # The loads end sharply with the length, and make a step that real ground would not. Heave
+        # that comes from some depth does not fade over less than that depth.
+        along = np.minimum(along, np.abs(heave[..., 1]).max(axis=0) / max(self._cover, base))
+        slope = np.hypot(self._slopes.at_faces(moves), along)
+        figures = {
+            "heave_max_3d_mm": 1e3 * highest(heave),
+            "heave_min_3d_mm": 1e3 * lowest(heave),
+            "slope_max_3d": highest(slope),
+        }
+        reading.add(self._name, figures)
+        self._place("slope_max_3d", slope.max(axis=0), reading)
         if self._name == "top":
-            reading.profiles["plans", self._name] = plan
+            faces = np.linspace(0, len(nodes) - 1, _MOST_ACROSS).round().astype(int)
+            faces = np.unique(faces)[: len(nodes)]
+            reading.profiles["plans", self._name] = {
+                "x_m": np.tile(self._points[faces, 1, 0], len(z)),
+                "y_m": np.tile(self._points[faces, 1, 1], len(z)),
+                "z_m": np.repeat(z, len(faces)),
+                "heave_mm": 1e3 * heave[:, faces, 1].ravel(),
+                "slope": slope[:, faces].ravel(),
+            }
 
     def _place(self, figure: str, slope: Array, reading: Reading) -> None:
         """Of the steepest of the faces' slopes."""
@@ -117,3 +139,12 @@ def _cover(stage: Stage, points: Array) -> float:
     groups = range(len(stage.case.pipes))
     pipes = np.vstack([np.empty((0, 2)), *(stage.pipe_faces(each).middles for each in groups)])
     return float(KDTree(pipes).query(points)[0].min()) if len(pipes) and len(points) else 0.0
+
+
+def _slope_over(base: float, z: Array) -> Array:
+    """From values at the stations to their slopes. The middle is a plane of symmetry."""
+    ahead, behind = (
+        np.array([np.interp(np.abs(z + shift), z, unit) for unit in np.eye(len(z))]).T
+        for shift in (base / 2, -base / 2)
+    )
+    return np.asarray((ahead - behind) / base)

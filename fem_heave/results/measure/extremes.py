@@ -5,11 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from fem_heave.arrays import Array, Mask
-from fem_heave.fem.elasticity import strains
 from fem_heave.fem.grid import mean_of_three
 from fem_heave.mesh.stage import Stage
 from fem_heave.results.measure.frozen_ground import frozen_area, largest_core
-from fem_heave.results.measure.stress import principal
+from fem_heave.results.measure.stress import principal, principal_strains
 from fem_heave.results.measure.walls.thawed_face import thawed_face
 from fem_heave.results.measure.walls.yielding import yielded_through
 from fem_heave.results.snapshot import FrontRecord, GroundSnapshot, Shortfall, Snapshot
@@ -156,17 +155,11 @@ class Extremes:
         # Elements that the front has touched hold its opening, which is no strain of the soil.
         yielding = ground.yielded.any(axis=1) & (self.most_frozen == 0)
         if yielding.any():
-            quadratic = stage.quadratic
-            strain = strains(quadratic.cells, quadratic.derivatives, ground.displacement)
-            tensor = mean_of_three(strain) * [1, 1, 1, 0.5]
-            largest = np.abs(principal(tensor)).max(axis=1)
+            largest = np.abs(principal_strains(stage.quadratic, ground.displacement)).max(axis=1)
             self.yield_strain = np.maximum(self.yield_strain, yielding * largest)
-        if (
-            np.isnan(self.wall_yielded_day)
-            and (place := yielded_through(stage, ground)) is not None
-        ):
-            self.wall_yielded_day = day
-            self.wall_yielded_at = place[0], place[1]
+        place = yielded_through(stage, ground) if np.isnan(self.wall_yielded_day) else None
+        if place is not None:
+            self.wall_yielded_day, self.wall_yielded_at = day, (place[0], place[1])
 
     def _see_creep(self, stage: Stage, ground: GroundSnapshot, day: float) -> None:
         if "creep_strain" not in ground.soil_fields:

@@ -87,9 +87,8 @@ class FrozenGroundGauge:
         figures["sealed_area_m2"] = unfrozen_area[core].sum()
         figures["sealed_pressure_kPa"] = mean(pore_pressure[core], grid.volumes[core]) / 1e3
         if self._can_yield:
-            figures["yielded_area_m2"] = float(
-                mean_of_three(1.0 * (ground.yielded > 0)) @ grid.areas
-            )
+            yielded_share = mean_of_three(1.0 * (ground.yielded > 0))
+            figures["yielded_area_m2"] = float(yielded_share @ grid.areas)
 
 
 def _front_figures(front: FrontRecord | None) -> dict[str, float]:

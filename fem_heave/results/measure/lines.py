@@ -28,6 +28,12 @@ def chain(ends: Index) -> tuple[Index, Index]:
     return np.array(list(line_of), dtype=int), np.array(list(line_of.values()), dtype=int)
 
 
+def chains(ends: Index) -> list[Index]:
+    """The segments of each line, in order."""
+    order, lines = chain(ends)
+    return [order[lines == line] for line in np.unique(lines)]
+
+
 def distinct_points(lines: Index, per_segment: int) -> Mask:
     """Which of each chained segment's points to write, so that none is written twice.
 
@@ -54,8 +60,7 @@ def stretches(faces: Faces) -> list[Index]:
     # A start that no face ends at breaks the chain.
     ends = faces.nodes.copy()
     ends[after_corner, 0] = -1 - after_corner
-    order, lines = chain(ends)
-    return [order[lines == line] for line in np.unique(lines)]
+    return chains(ends)
 
 
 def is_loop(faces: Faces, stretch: Index) -> bool:

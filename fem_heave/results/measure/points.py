@@ -1,15 +1,11 @@
 """Reads fields at fixed points."""
 
-from functools import cached_property
-
 import numpy as np
 
 from fem_heave.arrays import Array, Mask
 from fem_heave.fem.quadratic import gauss_weights_at, shape_values
 from fem_heave.mesh.checks.meshed import PROBE_SLACK
-from fem_heave.mesh.past import carries_known_load
 from fem_heave.mesh.stage import Stage
-from fem_heave.results.snapshot import Snapshot
 
 
 class Points:
@@ -40,15 +36,6 @@ class Points:
         inside = self._barycentric.clip(0)
         self._linear_weights = inside / inside.sum(axis=1, keepdims=True)
 
-    @cached_property
-    def _has_unknown_load(self) -> Mask:
-        stage = self._stage
-        unknown = [
-            structure.install is None and not carries_known_load(stage, number)
-            for number, structure in enumerate(stage.case.structures)
-        ]
-        return np.array([*unknown, False])[stage.structure[self.elements]]
-
     def _mix(self, weights: Array, values: Array) -> Array:
         mixed: Array = np.einsum("pa,pa...->p...", weights, values)
         mixed[~self.found] = np.nan
@@ -67,28 +54,3 @@ class Points:
 
     def stress(self, values: Array) -> Array:
         return self._mix(gauss_weights_at(self._barycentric), values[self.elements])
-
-    def temperature(self, snapshot: Snapshot) -> Array:
-        return self.of_nodes(snapshot.temperature)
-
-    def columns(self, snapshot: Snapshot) -> dict[str, Array]:
-        """What probes and sections report."""
-        temperature = {"temperature_C": self.temperature(snapshot)}
-        ground = snapshot.ground
-        if ground is None:
-            return temperature
-        displacement = self.displacement(ground.displacement)
-        stress = self.stress(ground.stress_change)
-        total = stress + self.stress(ground.in_situ)
-        total[self._has_unknown_load] = np.nan
-        has_pore_water = self._stage.soil[self.elements] & ~ground.frozen[self.elements]
-        pore_pressure = self.of_nodes(ground.pore_pressure) * has_pore_water
-        return temperature | {
-            "ux_mm": 1e3 * displacement[:, 0],
-            "uy_mm": 1e3 * displacement[:, 1],
-            "excess_pore_pressure_kPa": pore_pressure / 1e3,
-            "dsxx_kPa": stress[:, 0] / 1e3,
-            "dsyy_kPa": stress[:, 1] / 1e3,
-            "sxx_kPa": total[:, 0] / 1e3,
-            "syy_kPa": total[:, 1] / 1e3,
-        }

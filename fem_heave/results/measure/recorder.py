@@ -94,9 +94,8 @@ class Recorder:
             self._ends_step.append(heat_step is snapshot)
             self._wall_history.see(heat_step.fine, self.last.fine)
             self.digging.see(heat_step, reading)
-            self.heat_turnover += np.abs(
-                np.subtract(heat_step.heat.entries, self.last.heat.entries)
-            )
+            moved = np.subtract(heat_step.heat.entries, self.last.heat.entries)
+            self.heat_turnover += np.abs(moved)
             self.last = heat_step
         self.extremes.see(snapshot)
         self.safety = [*self.safety, *map(safety_of, snapshot.mechanisms)]
@@ -159,9 +158,8 @@ class Recorder:
             for name in set(_names(stage.edges)) - set(_names(before.edges)):
                 self._origins[f"edge {name}"] = Origin.of(ground)
             for section in (each for each in self.case.sections if each.allowable):
-                if (
-                    opening := opening_behind(stage, section)
-                ) and opening.excavation.first_dug == stage.time:
+                opening = opening_behind(stage, section)
+                if opening and opening.excavation.first_dug == stage.time:
                     self._origins.setdefault(f"section {section.name}", Origin.of(ground))
         self._stage = stage
         self._gauges = self._set_up(stage)
@@ -178,9 +176,8 @@ class Recorder:
             gauges.append(StructureGauge(stage, number, self._origins.get(f"structure {number}")))
         gauges += [StrutGauge(stage), PipeGauge(stage)]
         for section in self.case.sections:
-            gauges.append(
-                SectionGauge(stage, fine, section, self._origins.get(f"section {section.name}"))
-            )
+            origin = self._origins.get(f"section {section.name}")
+            gauges.append(SectionGauge(stage, fine, section, origin))
         return [*gauges, *self.digging.gauges(stage, fine)]
 
     def _note_places(self, reading: Reading) -> None:
@@ -198,8 +195,7 @@ def _read(gauges: list[Gauge], snapshot: Snapshot) -> Reading:
 
 
 def _free_edges(stages: list[Stage]) -> list[str]:
-    edges = [edge for stage in stages for edge in stage.edges]
-    free = [edge for edge in edges if edge.support == "free" and edge.outer]
+    free = [edge for stage in stages for edge in stage.edges if edge.is_free]
     return [name for name in _names(free) if name != OTHER_EDGES]
 
 

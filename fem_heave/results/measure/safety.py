@@ -5,10 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from fem_heave.arrays import Array
-from fem_heave.fem.elasticity import strains
-from fem_heave.fem.grid import mean_of_three
 from fem_heave.results.measure.gauge import mean
-from fem_heave.results.measure.stress import principal
+from fem_heave.results.measure.stress import principal_strains
 from fem_heave.results.snapshot import Mechanism
 from fem_heave.results.store.names import mechanism_name
 from fem_heave.results.summary import Safety
@@ -17,9 +15,8 @@ from fem_heave.units import DAY
 
 def shear_strain(mechanism: Mechanism) -> Array:
     """The greatest in each element."""
-    quadratic = mechanism.stage.quadratic
-    strain = mean_of_three(strains(quadratic.cells, quadratic.derivatives, mechanism.movement))
-    return np.asarray(np.ptp(principal(strain * [1, 1, 1, 0.5]), axis=1) * mechanism.stage.present)
+    strains = principal_strains(mechanism.stage.quadratic, mechanism.movement)
+    return np.asarray(np.ptp(strains, axis=1) * mechanism.stage.present)
 
 
 def safety_of(mechanism: Mechanism) -> Safety:

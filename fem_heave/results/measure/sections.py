@@ -60,10 +60,8 @@ class SectionGauge:
         # A sharp front holds the temperature at the freezing point, so the ice places it better.
         in_wall = np.where(self._sharp_front, frozen_fraction, temperature < self._isotherm)
         lengths = in_wall * self._lengths
-        wall, wall_temperature = (
-            _thickest(lengths),
-            np.nan_to_num(np.minimum(temperature, self._isotherm)),
-        )
+        wall = _thickest(lengths)
+        wall_temperature = np.nan_to_num(np.minimum(temperature, self._isotherm))
         figures = {
             "wall_thickness_m": wall.sum(),
             "wall_temperature_C": mean(wall_temperature, wall),

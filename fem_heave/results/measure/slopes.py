@@ -11,7 +11,7 @@ from scipy.sparse import csr_array
 
 from fem_heave.arrays import Array, Index, Mask
 from fem_heave.fem.grid import CORNER_ANGLE, Faces
-from fem_heave.results.measure.lines import chain, is_loop, stretches
+from fem_heave.results.measure.lines import chains, is_loop, stretches
 
 # Where a base starts, as a share of its length back from each node. The slope is greatest with an
 # end on a kink, which lies at a node, or else with its middle at the steepest place.
@@ -40,11 +40,9 @@ class Slopes:
         Otherwise it is square to the chord of each base, and a base stops at a corner.
         """
         self._count = len(faces)
-        order, lines = chain(faces.nodes)
-        runs = [order[lines == each] for each in np.unique(lines)]
         parts = [
             _bases(_continued(faces, run, mirrors, is_levelled), length, is_levelled)
-            for run in (runs if is_levelled else stretches(faces))
+            for run in (chains(faces.nodes) if is_levelled else stretches(faces))
         ]
         nothing = np.zeros((0, _TERMS), int), np.zeros((0, _TERMS)), np.zeros(0, int), np.zeros(0)
         columns, weights, self._owners, self._lengths = (
@@ -82,10 +80,8 @@ def _continued(faces: Faces, run: Index, mirrors: Faces, is_levelled: bool) -> _
         node = faces.nodes[face, end]
         for normal in mirrors.normals[(mirrors.nodes == node).any(axis=1)]:
             if is_levelled or abs(normal @ faces.normals[face]) < np.sin(CORNER_ANGLE / 2):
-                reflection, origin = (
-                    np.eye(2) - 2 * np.outer(normal, normal),
-                    faces.grid.points[node],
-                )
+                reflection = np.eye(2) - 2 * np.outer(normal, normal)
+                origin = faces.grid.points[node]
                 image = origin + (ends[::-1, ::-1] - origin) @ reflection
                 return run[::-1], image, own[2] @ reflection, ~own[3]
         return run[:0], ends[:0], own[2][:0], own[3][:0]
@@ -134,9 +130,5 @@ def _bases(line: _Line, length: float, is_levelled: bool) -> tuple[Index, Array,
     directions = np.einsum("bc,becd->bed", across, line.reflections[on]) * [[-1], [1]]
     weights = shapes[..., None] * directions[:, :, None]
     columns = 6 * line.faces[on][..., None] + np.arange(6)
-    return (
-        columns.reshape(-1, _TERMS),
-        weights.reshape(-1, _TERMS),
-        owners,
-        np.full(len(owners), base),
-    )
+    bases = np.full(len(owners), base)
+    return columns.reshape(-1, _TERMS), weights.reshape(-1, _TERMS), owners, bases

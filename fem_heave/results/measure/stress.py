@@ -3,6 +3,9 @@
 import numpy as np
 
 from fem_heave.arrays import Array
+from fem_heave.fem.elasticity import strains
+from fem_heave.fem.grid import mean_of_three
+from fem_heave.fem.quadratic import Quadratic
 
 
 def resolved(stress: Array, first: Array, second: Array) -> Array:
@@ -21,6 +24,12 @@ def principal(stress: Array) -> Array:
     centre = (xx + yy) / 2
     radius = np.hypot((xx - yy) / 2, xy)
     return np.stack([centre + radius, centre - radius, zz], axis=-1)
+
+
+def principal_strains(quadratic: Quadratic, displacement: Array) -> Array:
+    """Those of each element's mean strain."""
+    strain = mean_of_three(strains(quadratic.cells, quadratic.derivatives, displacement))
+    return principal(strain * [1, 1, 1, 0.5])
 
 
 def principal_direction(stress: Array) -> Array:

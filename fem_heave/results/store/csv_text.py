@@ -27,9 +27,8 @@ def header(names: Iterable[str]) -> str:
 
 def rows(columns: Mapping[str, Array | float]) -> str:
     table = np.column_stack(np.broadcast_arrays(*map(np.atleast_1d, columns.values()))) + 0.0
-    line = (
-        ",".join("%.10g" if name in ("time_d", "x_m", "y_m") else "%.7g" for name in columns) + "\n"
-    )
+    formats = ["%.10g" if name in ("time_d", "x_m", "y_m") else "%.7g" for name in columns]
+    line = ",".join(formats) + "\n"
     return (line * len(table) % tuple(table.ravel().tolist())).replace("nan", "")
 
 
@@ -37,8 +36,7 @@ def read(path: Path, until_day: float) -> dict[str, Array]:
     """The rows up to a day; a run that was cut short may have left part of a later one."""
     text = path.read_text(encoding="utf-8-sig")
     names, *lines = csv.reader(io.StringIO(text[: text.rfind("\n") + 1]))
-    table = np.array([[cell or "nan" for cell in line] for line in lines], dtype=float).reshape(
-        -1, len(names)
-    )
+    cells = [[cell or "nan" for cell in line] for line in lines]
+    table = np.array(cells, dtype=float).reshape(-1, len(names))
     table = table[table[:, 0] <= until_day * (1 + 1e-9)]
     return {name.removeprefix("'"): column for name, column in zip(names, table.T, strict=True)}

@@ -34,7 +34,7 @@ def write_vtu(path: Path, snapshot: Snapshot) -> None:
 def write_mechanism(path: Path, mechanism: Mechanism) -> None:
     """Its movement and its shear strain have no scale: the largest of each is 1."""
     stage, shear = mechanism.stage, shear_strain(mechanism)
-    at_points = {"movement": _in_space(stage.quadratic.one_at_each_node(mechanism.movement))}
+    at_points = {"movement": _padded(stage.quadratic.one_at_each_node(mechanism.movement))}
     in_cells = {
         "material": stage.material,
         "structure": stage.structure,
@@ -56,7 +56,7 @@ def _write(
     at_points = {name: _compact(values[nodes]) for name, values in at_points.items()}
     in_cells = {name: _compact(values[stage.present]) for name, values in in_cells.items()}
     mesh = meshio.Mesh(
-        _in_space(stage.grid.points[nodes]),
+        _padded(stage.grid.points[nodes]),
         [("triangle", corners.astype(np.int32))],
         point_data={**at_points, NODE: nodes.astype(np.int32)},
         cell_data={name: [values] for name, values in in_cells.items()},
@@ -78,9 +78,8 @@ def _at_points(snapshot: Snapshot) -> dict[str, Array]:
         "frozen_fraction": nodal_frozen_fraction(snapshot),
     }
     if ground := snapshot.ground:
-        fields["displacement"] = _in_space(
-            snapshot.stage.quadratic.one_at_each_node(ground.displacement)
-        )
+        at_nodes = snapshot.stage.quadratic.one_at_each_node(ground.displacement)
+        fields["displacement"] = _padded(at_nodes)
         fields["excess_pore_pressure"] = ground.pore_pressure / 1e3
     return fields
 
@@ -89,14 +88,14 @@ def _in_cells(snapshot: Snapshot) -> dict[str, Array]:
     stage = snapshot.stage
     fields = {"material": stage.material, "structure": stage.structure, "pipes": stage.mesh.pipes}
     if snapshot.groundwater_flux is not None:
-        fields["groundwater_flux"] = _in_space(snapshot.groundwater_flux)
+        fields["groundwater_flux"] = _padded(snapshot.groundwater_flux)
     if ground := snapshot.ground:
         stress = ground.stress
         fields |= {
-            "stress": _as_tensor(stress) / 1e3,
-            "stress_change": _as_tensor(mean_of_three(ground.stress_change)) / 1e3,
+            "stress": _padded(stress, _TENSOR) / 1e3,
+            "stress_change": _padded(mean_of_three(ground.stress_change), _TENSOR) / 1e3,
             "principal_stresses": principal(stress) / 1e3,
-            "principal_direction": _in_space(principal_direction(stress)),
+            "principal_direction": _padded(principal_direction(stress)),
             "heave_ratio": ground.heave_ratio,
             "beta": ground.beta,
             "yielded": ground.yielded.max(axis=1),
@@ -105,12 +104,9 @@ def _in_cells(snapshot: Snapshot) -> dict[str, Array]:
     return fields
 
 
-def _in_space(vectors: Array) -> Array:
-    return np.column_stack([vectors, np.zeros(len(vectors))])
-
-
-def _as_tensor(stress: Array) -> Array:
-    return np.column_stack([stress, np.zeros((len(stress), 2))])
+def _padded(values: Array, components: tuple[str, ...] = _VECTOR) -> Array:
+    """With zeros for the components that a section lacks."""
+    return np.pad(values, [(0, 0), (0, len(components) - values.shape[1])])
 
 
 def _compact(values: Array) -> Array:

@@ -47,20 +47,15 @@ def _idle_keys(case: Case) -> Iterator[str]:
         yield from ["analysis.length"] * bool(analysis.length)
         yield from ["analysis.safety_at"] * bool(analysis.safety_at)
         for table, allowable in case.wall_limits.items():
-            yield from (
-                f"{table}.{key}" for key in allowable.given("factor", "creep", "core_pressure")
-            )
-        for structure in case.structures:
-            for key in structure.given(
-                "allowable", "interface", "pressure_length", "contact", "relaxation"
-            ):
-                yield f"structures.{structure.name}.{key}"
+            keys = allowable.given("factor", "creep", "core_pressure")
+            yield from (f"{table}.{key}" for key in keys)
+        for each in case.structures:
+            keys = each.given("allowable", "interface", "pressure_length", "contact", "relaxation")
+            yield from (f"structures.{each.name}.{key}" for key in keys)
         yield from (f"materials.{name}.tensile_strength" for name in _can_crack(case))
         for name, edge in case.boundaries.items():
-            yield from (
-                f"boundaries.{name}.{key}"
-                for key in edge.given("allowable", "pressure", "standing_pressure", "slope_length")
-            )
+            keys = edge.given("allowable", "pressure", "standing_pressure", "slope_length")
+            yield from (f"boundaries.{name}.{key}" for key in keys)
 
 
 def _can_crack(case: Case) -> list[str]:

@@ -102,13 +102,8 @@ def _of_structure(structure: Structure, summary: Summary) -> Iterator[Notice]:
     pressure = summary.peaks.get(f"{name}.pressure_max_kPa", Peak())
     size, length = pressure.element_size_m, pressure.averaged_over_m
     if size and length and size > length / _FEWEST_FACES:
-        yield notice(
-            "coarse_contact",
-            structure=name,
-            size=size,
-            length=length,
-            wanted=length / ADVISED_FACES,
-        )
+        wanted = length / ADVISED_FACES
+        yield notice("coarse_contact", structure=name, size=size, length=length, wanted=wanted)
 
 
 def _of_cracking(case: Case, structure: Structure, summary: Summary) -> Iterator[Notice]:

@@ -70,21 +70,14 @@ def frozen_extent(stage: Stage, extremes: Extremes) -> FrozenExtent | None:
 
     spans_width = max(room["left"], room["right"]) < _SPECIMEN_SIDE_SHARE * (right - left)
     spans_height = room["top"] + room["bottom"] < _SPECIMEN_END_SHARE * (top - bottom)
-    wanted = {}
+    wanted, mirrors = {}, symmetry_sides(stage.case, stage.mesh)
     is_local = stage.case.mechanical and not spans_width and not spans_height
     if is_local and stage.case.is_plan:
         width = _width_with_images(stage, centres)
-        wanted = {
-            side: _ROOM_IN_WIDTHS * width
-            for side in room
-            if side not in symmetry_sides(stage.case, stage.mesh)
-        }
+        wanted = {side: _ROOM_IN_WIDTHS * width for side in room if side not in mirrors}
     elif is_local:
-        held = {edge.whole for edge in stage.edges if edge.support != "free"}
-        far_sides = held - set(symmetry_sides(stage.case, stage.mesh))
-        wanted = {
-            side: share * depth for side, share in _ROOM_IN_DEPTHS.items() if side in far_sides
-        }
+        held = {edge.whole for edge in stage.edges if edge.support != "free"} - set(mirrors)
+        wanted = {side: share * depth for side, share in _ROOM_IN_DEPTHS.items() if side in held}
     return FrozenExtent(
         x=(least_x, most_x), y=(least_y, most_y), depth_m=depth, room_m=room, wanted_m=wanted
     )
@@ -109,9 +102,8 @@ def _of_domain(case: Case, extent: FrozenExtent) -> Iterator[Notice]:
             code = "shallow_domain" if side == "bottom" and not case.is_plan else "narrow_domain"
             kind = {"variant": "plan"} if case.is_plan else {}
             room = _rounded(extent.room_m[side], 3, ROUND_FLOOR)
-            yield notice(
-                code, side=side, room=room, wanted=_rounded(wanted, 3, ROUND_CEILING), **kind
-            )
+            advised = _rounded(wanted, 3, ROUND_CEILING)
+            yield notice(code, side=side, room=room, wanted=advised, **kind)
 
 
 def _rounded(value: float, digits: int, way: str) -> float:

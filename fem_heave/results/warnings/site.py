@@ -69,7 +69,7 @@ def _open_water(stage: Stage) -> Iterator[Notice]:
     top = stage.mesh.bounds[1, 1]
     lowest_surface = top
     for edge in stage.edges:
-        if edge.outer and edge.support == "free":
+        if edge.is_free:
             faces = edge.faces
             undug = (faces.neighbours == NONE) & stage.soil[faces.elements]
             on_surface = undug & (faces.normals[:, 1] > _LEAST_UPWARD)

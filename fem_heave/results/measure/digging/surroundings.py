@@ -8,7 +8,7 @@ from fem_heave.arrays import NONE, Array, Index, Mask
 from fem_heave.case.schema import SIDES
 from fem_heave.fem.grid import Faces, connected
 from fem_heave.mesh.openings import Opening
-from fem_heave.mesh.outline import symmetry_sides
+from fem_heave.mesh.outline import mirrors_touched
 from fem_heave.mesh.stage import Edge, Stage
 
 # m. A node that is less far below the water table lies on it.
@@ -98,12 +98,10 @@ class Surroundings:
     @cached_property
     def copies(self) -> int:
         """Of the modelled part in the whole opening, which may cross planes of symmetry."""
-        grid, mirrors = self.grid, symmetry_sides(self.stage.case, self.stage.mesh)
+        grid = self.grid
         points = grid.points[grid.nodes_of(self.opening.elements)]
-        crossed = [
-            side in mirrors and self.stage.mesh.lies_on(side, points).any() for side in SIDES
-        ]
-        top, bottom, left, right = crossed
+        crossed = mirrors_touched(self.stage.case, self.stage.mesh, points)
+        top, bottom, left, right = (side in crossed for side in SIDES)
         return int((1 + (top or bottom)) * (1 + ((left or right) and not grid.axisymmetric)))
 
 

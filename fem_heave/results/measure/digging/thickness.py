@@ -74,10 +74,8 @@ class WallGauge:
         porous = (porous | (on_face & around.groundwater)) & around.wet
         core, reached = flooded(edges, porous, on_face, around.aquifer)
 
-        soft, beyond = (
-            porous | ((share < _HALF) & around.in_reach),
-            around.aquifer | around.dry_surface,
-        )
+        soft = porous | ((share < _HALF) & around.in_reach)
+        beyond = around.aquifer | around.dry_surface
         inside, outside = flooded(edges, soft, on_face, beyond)
         inside &= ~outside
         (through_any_soil,) = flooded(around.soil_edges, soft, beyond)

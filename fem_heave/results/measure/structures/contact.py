@@ -24,10 +24,8 @@ class Contact:
         self._derivatives = quadratic.derivatives[self._elements]
         self.faces = faces = outline.faces[outline.in_contact]
         self.areas = faces.end_areas.sum(axis=1)
-        self._ends, self._middles = (
-            quadratic.face_nodes(faces)[:, :2],
-            quadratic.face_nodes(faces)[:, 2],
-        )
+        nodes = quadratic.face_nodes(faces)
+        self._ends, self._middles = nodes[:, :2], nodes[:, 2]
 
         depths = stage.grid.depth(stage.grid.points[faces.nodes])
         self._end_to_middle = depths / depths.mean(axis=1, keepdims=True) / _MIDDLE_TO_END

@@ -43,6 +43,7 @@ class Cuts:
     starts: Index  # faces of the outline
     fars: Index
     points: Array  # where each starts
+    centres: Array
     thickness: Array
     is_middle: Mask
     ends_on_mirror: Mask  # the model holds half of the member's thickness
@@ -65,14 +66,14 @@ def find_cuts(outline: StructureOutline) -> Cuts:
     rank = _rank(outline)
     is_reference = rank[starts] >= rank[fars]
     # An oblique cut, as from a haunch, would turn some of the thrust into shear.
-    is_square = (faces.normals[starts] * faces.normals[fars]).sum(axis=1) < -np.cos(
-        CORNER_ANGLE / 2
-    )
+    alignment = (faces.normals[starts] * faces.normals[fars]).sum(axis=1)
+    is_square = alignment < -np.cos(CORNER_ANGLE / 2)
     kept = across & (is_middle | (is_square & (is_reference | is_at_end)))
     return Cuts(
         starts=starts[kept],
         fars=fars[kept],
         points=points[kept],
+        centres=centres[kept],
         thickness=thickness[kept],
         is_middle=is_middle[kept],
         ends_on_mirror=ends_on_mirror[kept],

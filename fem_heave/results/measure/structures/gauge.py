@@ -11,9 +11,7 @@ from fem_heave.mesh.stage import Stage
 from fem_heave.results.measure.gauge import Reading, extreme, highest, lowest, mean
 from fem_heave.results.measure.origin import Origin
 from fem_heave.results.measure.stress import resolved
-from fem_heave.results.measure.structures.averaging import (
-    MovingAverage,
-)
+from fem_heave.results.measure.structures.averaging import MovingAverage
 from fem_heave.results.measure.structures.contact import Contact
 from fem_heave.results.measure.structures.cuts import find_cuts
 from fem_heave.results.measure.structures.lengthwise import Lengthwise

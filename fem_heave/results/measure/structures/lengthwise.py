@@ -5,7 +5,7 @@ import numpy as np
 from fem_heave.arrays import Array, Mask
 from fem_heave.case.schema import SIDE_PLACES
 from fem_heave.fem.lengthwise.field import Displacement3D
-from fem_heave.mesh.outline import symmetry_sides
+from fem_heave.mesh.outline import mirrors_touched
 from fem_heave.mesh.stage import Stage
 from fem_heave.results.measure.gauge import highest
 
@@ -21,12 +21,11 @@ class Lengthwise:
         self._shares = areas / areas.sum()
         # A mirror that cuts it holds its axis, and has as much of it again beyond.
         self._is_free = is_free = np.ones(2, bool)
-        for side in symmetry_sides(stage.case, stage.mesh):
-            is_cut = stage.mesh.lies_on(side, stage.quadratic.points[self._nodes]).any()
-            is_free[SIDE_PLACES[side][1]] &= not is_cut
         points = stage.quadratic.points[self._nodes]
-        second_moments = 2.0 ** (~is_free).sum() * areas @ (points - self._shares @ points) ** 2
+        for side in mirrors_touched(stage.case, stage.mesh, points):
+            is_free[SIDE_PLACES[side][1]] = False
         offsets = points - self._shares @ points
+        second_moments = 2.0 ** (~is_free).sum() * areas @ offsets**2
         self._to_turn = self._shares[:, None] * offsets / (self._shares @ offsets**2)
         modulus = stage.case.materials[structure.material].unfrozen.modulus or 0.0
         self._rigidity = structure.lengthwise_stiffness * modulus * second_moments

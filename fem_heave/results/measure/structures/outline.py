@@ -32,9 +32,8 @@ class StructureOutline:
         turns = np.abs((faces.tangents[self.beside] * faces.normals).sum(axis=2))
         is_itself = self.beside == np.arange(len(faces))
         # Chords of a curve, which are in line with neither neighbour.
-        self.is_curved: Mask = ((turns > _STRAIGHT) | is_itself).all(axis=0) & ~is_itself.all(
-            axis=0
-        )
+        is_kinked = ((turns > _STRAIGHT) | is_itself).all(axis=0)
+        self.is_curved: Mask = is_kinked & ~is_itself.all(axis=0)
 
 
 def _faces_beside(faces: Faces) -> Index:

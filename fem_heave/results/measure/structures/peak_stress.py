@@ -20,8 +20,8 @@ class PeakStress:
         self._length, faces = length, outline.faces
         self._means = DiscMeans(outline, length), FaceMeans(outline, length)
         self._is_member = ~_is_in_tip(outline, cuts, length)
-        centres = cuts.points - cuts.thickness[:, None] / 2 * faces.normals[cuts.starts]
-        self._points = np.vstack([centres[self._is_member], *(each.points for each in self._means)])
+        centres = cuts.centres[self._is_member]
+        self._points = np.vstack([centres, *(each.points for each in self._means)])
         elements = [faces.elements[cuts.starts[self._is_member]]]
         elements += [each.elements for each in self._means]
         self._sizes = outline.stage.grid.sizes[np.concatenate(elements)]

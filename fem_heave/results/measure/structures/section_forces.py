@@ -86,12 +86,12 @@ class _RigidMotions:
 
     def __init__(self, faces: Faces, cuts: Cuts) -> None:
         self._along, self._across = faces.tangents[cuts.starts], faces.normals[cuts.starts]
-        self.centres = cuts.points - cuts.thickness[:, None] / 2 * self._across
+        self._centres = cuts.centres
 
     def at(self, cuts: Index, points: Array) -> Array:
         """From points of shape (cuts, any, 2) to displacements of shape (cuts, any, 3, 2)."""
         along, across = self._along[cuts, None], self._across[cuts, None]
-        offsets = points - self.centres[cuts, None]
+        offsets = points - self._centres[cuts, None]
         level, ahead = ((offsets * each).sum(axis=2, keepdims=True) for each in (across, along))
         return np.stack(np.broadcast_arrays(along, across, level * along - ahead * across), axis=2)
 
@@ -118,7 +118,7 @@ def _resultants(outline: StructureOutline, cuts: Cuts) -> Sparse:
     work = strain * quadratic.weights[band.elements][:, None, :, None]
     if grid.axisymmetric:
         work[..., 2] -= _hoop_work_ahead(outline, cuts, motions)
-    work /= grid.depth(motions.centres)[band.cuts, None, None, None]
+    work /= grid.depth(cuts.centres)[band.cuts, None, None, None]
 
     rows = 3 * band.cuts[:, None, None] + np.arange(3)[:, None]
     columns = 12 * band.elements[:, None, None] + np.arange(12)

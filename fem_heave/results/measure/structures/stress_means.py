@@ -8,8 +8,8 @@ from scipy.sparse import csr_array, diags_array
 from scipy.spatial import KDTree
 
 from fem_heave.arrays import Array, Index, Sparse
-from fem_heave.case.schema import SIDE_PLACES
 from fem_heave.fem.quadratic import gauss_weights_at, middle_of
+from fem_heave.mesh.model import mirrored
 from fem_heave.mesh.outline import symmetry_sides
 from fem_heave.results.measure.stress import principal, resolved
 from fem_heave.results.measure.structures.averaging import MovingAverage
@@ -80,9 +80,7 @@ def _disc_weights(outline: StructureOutline, centres: Array, size: float) -> tup
     # What a disc holds beyond a mirror, its image holds before it, with the other sign of shear.
     images = [(centres, 1)]
     for side in symmetry_sides(stage.case, stage.mesh):
-        end, axis = SIDE_PLACES[side]
-        mirror, is_normal = stage.mesh.bounds[end, axis], np.arange(2) == axis
-        images += [(np.where(is_normal, 2 * mirror - each, each), -sign) for each, sign in images]
+        images += [(mirrored(each, side, stage.mesh.bounds), -sign) for each, sign in images]
     direct = shear = csr_array((len(centres), 3 * len(own)))
     for points, sign in images:
         near = KDTree(points).sparse_distance_matrix(

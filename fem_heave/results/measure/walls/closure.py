@@ -19,27 +19,17 @@ _SAMPLES_ALONG = 10
 _SAMPLES_ACROSS = 20
 
 
-class Closure:
-    """The wall of one group, at one stage."""
-
-    def __init__(self, stage: Stage, group: int, gaps: list[Gap], first_stage: Stage) -> None:
-        wall = stage.case.pipes[group].wall
-        parts: list[_Bridges | _Sheet] = [_Bridges(stage, gaps)]
-        if wall:
-            parts.append(_Sheet(stage, wall, dug=first_stage.soil & ~stage.present))
-        self._parts = [part for part in parts if len(part.middles)]
-
-    @property
-    def stands(self) -> bool:
-        """False if nothing of it is left to test."""
-        return bool(self._parts)
-
-    def open_gaps(self, snapshot: Snapshot, pockets: Mask) -> list[Array]:
-        """The middle of each. The nodes of thawed `pockets` count as frozen."""
-        return [middle for part in self._parts for middle in part.open_gaps(snapshot, pockets)]
+def wall_parts(
+    stage: Stage, group: int, gaps: list[Gap], first_stage: Stage
+) -> list["Bridges | Sheet"]:
+    """What is left to test of one group's wall, at one stage."""
+    parts: list[Bridges | Sheet] = [Bridges(stage, gaps)]
+    if wall := stage.case.pipes[group].wall:
+        parts.append(Sheet(stage, wall, dug=first_stage.soil & ~stage.present))
+    return [part for part in parts if len(part.middles)]
 
 
-class _Bridges:
+class Bridges:
     """A gap is closed when frozen ground, or a structure, joins its two sides close by.
 
     All gaps are tested at once, in one graph. Each has its own copy of the mesh round it, and one
@@ -65,6 +55,7 @@ class _Bridges:
         self._enough: Mask | None = None  # links that are known to close every gap
 
     def open_gaps(self, snapshot: Snapshot, pockets: Mask) -> Array:
+        """The middle of each. The nodes of thawed `pockets` count as frozen."""
         frozen = np.append((snapshot.watertight >= 1) | pockets, [True, True])[self._nodes]
         watertight = self._solid | (frozen[self._links[:, 0]] & frozen[self._links[:, 1]])
         if self._enough is not None and watertight[self._enough].all():
@@ -91,9 +82,8 @@ def _links_round(stage: Stage, gap: Gap) -> tuple[Index, Mask]:
     first_side, second_side = len(grid.points), len(grid.points) + 1
     at_pipe, beyond = (np.intersect1d(side.nodes, links[0]) for side in gap.sides)
     links.append(np.column_stack([at_pipe, np.full(len(at_pipe), first_side)]))
-    is_solid.append(
-        ~np.isin(at_pipe, grid.triangles[around[stage.soil[around]]])
-    )  # cast into a structure
+    is_cast_in_structure = ~np.isin(at_pipe, grid.triangles[around[stage.soil[around]]])
+    is_solid.append(is_cast_in_structure)
     links.append(np.column_stack([beyond, np.full(len(beyond), second_side)]))
     is_solid.append(np.ones(len(beyond), bool))
     # Links to themselves keep both sides in the graph, even if nothing reaches one.
@@ -102,7 +92,7 @@ def _links_round(stage: Stage, gap: Gap) -> tuple[Index, Mask]:
     return np.vstack(links), np.concatenate(is_solid)
 
 
-class _Sheet:
+class Sheet:
     """A smeared wall is a sheet from the start. Its pipes' columns touch once it holds their ice.
 
     Smearing knows no detail finer than the spacing, so the ice is averaged over that length.

@@ -1,5 +1,6 @@
 """A gap in a wall, and the ground in which it may be bridged."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -43,18 +44,48 @@ class GapMaker:
         self._stage, self._layout = stage, layout
         self._elements, self._elements_at = KDTree(stage.grid.centroids), stage.grid.elements_at
         # What holds back water without being frozen, now or once it is built.
-        self.ever_solid = (stage.conducting & ~stage.soil) | (stage.mesh.structure != NONE)
+        self._ever_solid = (stage.conducting & ~stage.soil) | (stage.mesh.structure != NONE)
 
-    def side(self, number: int) -> Side:
+    def _side(self, number: int) -> Side:
         pipe = self._layout.pipes[number]
         return Side(pipe.nodes, pipe.centre, pipe.group)
 
-    def between(self, group: int, pipe: Side, other: Side) -> Gap:
+    def tip(self, end: int, heading: Array) -> Side:
+        """The end of a row. The last point of a smeared wall is a little short of its true end."""
+        stage, group = self._stage, self._layout.pipes[end].group
+        if not stage.case.pipes[group].wall:
+            return self._side(end)
+        nodes = np.unique(stage.pipe_faces(group).nodes)
+        last = nodes[(stage.grid.points[nodes] @ heading).argmax()]
+        return Side(np.array([last]), stage.grid.points[last], group)
+
+    def between_pipes(self, group: int, pairs: list[tuple[int, int]]) -> Iterator[Gap]:
+        """One for each pair of modelled pipes, except within a smeared wall."""
+        is_smeared = self._stage.case.pipes[group].wall is not None
+        for pair in pairs:
+            first, second = map(self._side, pair)
+            if pair[0] != pair[1] and not (is_smeared and first.group == second.group == group):
+                yield self._between(group, first, second)
+
+    def to_mirror(self, group: int, rows: list[int]) -> Iterator[Gap]:
+        """One if two rows of the layout are a modelled pipe and its own image."""
+        mesh, layout = self._stage.mesh, self._layout
+        first, second = layout.original[rows]
+        if first != second or layout.reflection[rows].all():
+            return
+        pipe, middle = self._side(first), layout.centres[rows].mean(axis=0)
+        for side in layout.mirrors:
+            # A link may also run along another mirror, which its pipe is on already.
+            if mesh.lies_on(side, middle) and not mesh.lies_on(side, pipe.place):
+                on_mirror = np.flatnonzero(mesh.lies_on(side, mesh.grid.points))
+                yield self._between(group, pipe, Side(on_mirror, middle))
+
+    def _between(self, group: int, pipe: Side, other: Side) -> Gap:
         # A gap to a plane of symmetry is as wide as the gap to the pipe's image.
         beyond = 2 * other.place - pipe.place if other.group is None else other.place
         middle = (pipe.place + beyond) / 2
         near = self._near(middle, float(np.linalg.norm(beyond - pipe.place)))
-        near = near[self.ever_solid[near] | ~self._of_other_walls(near, pipe.place, beyond)]
+        near = near[self._ever_solid[near] | ~self._of_other_walls(near, pipe.place, beyond)]
         # A gap may be narrower than the elements at its pipe.
         at_pipe = self._elements_at[pipe.nodes].indices
         return Gap(group, (pipe, other), middle, np.union1d(near, at_pipe))

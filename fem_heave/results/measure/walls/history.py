@@ -7,7 +7,7 @@ import numpy as np
 
 from fem_heave.arrays import Array, Mask
 from fem_heave.mesh.stage import Stage
-from fem_heave.results.measure.walls.closure import Closure
+from fem_heave.results.measure.walls.closure import Bridges, Sheet, wall_parts
 from fem_heave.results.measure.walls.plan import plan_walls
 from fem_heave.results.measure.walls.pockets import thawed_pockets
 from fem_heave.results.measure.walls.remains import Remains
@@ -28,7 +28,7 @@ class WallHistory:
     def __init__(self, first_stage: Stage) -> None:
         self._plan = plan = plan_walls(first_stage)
         self._remains = Remains(first_stage, plan)
-        self._closures: dict[int, Closure] = {}
+        self._parts: dict[int, list[Bridges | Sheet]] = {}
         self.ever_frozen = np.zeros(len(first_stage.grid.points), bool)
         self.sealing_rate = np.zeros(len(self.ever_frozen))
         unclosed = Wall(closed_day=None, reopened_day=None, open_at=[])
@@ -37,39 +37,37 @@ class WallHistory:
     def enter(self, stage: Stage) -> None:
         """A wall that is dug out whole keeps its last state."""
         self._remains = remains = Remains(stage, self._plan)
-        self._closures = {}
+        self._parts = {}
         for group in self._plan.groups:
             if not len(stage.pipe_faces(group)):
                 continue
             gaps = [gap for gap in remains.gaps if gap.group == group]
-            closure = Closure(stage, group, gaps, self._plan.stage)
-            if closure.stands:
-                self._closures[group] = closure
+            if parts := wall_parts(stage, group, gaps, self._plan.stage):
+                self._parts[group] = parts
             name = stage.case.pipes[group].name
             free_ends = sorted(_point(end) for end in remains.free_ends(group))
             self.walls[name] = self.walls[name].model_copy(update={"free_ends": free_ends})
 
     def see(self, snapshot: Snapshot, before: Snapshot) -> None:
         """`before` is the heat step that came before."""
-        if not self._closures:
+        if not self._parts:
             return
         ever_frozen_before = self.ever_frozen
         self.ever_frozen = ever_frozen_before | (snapshot.watertight >= 1)
-        for group in self._closures:
+        for group in self._parts:
             name = snapshot.stage.case.pipes[group].name
             wall, gaps = self.walls[name], self._open_gaps(group, snapshot, ever_frozen_before)
             time = snapshot.time
             if bool(gaps) != bool(wall.open_at) and before.time < snapshot.time:
                 time = self._time_of_change(group, before, snapshot, ever_frozen_before)
             self.walls[name] = _updated(wall, gaps, time / DAY)
-        if before.time < snapshot.time:
-            self.sealing_rate = (snapshot.watertight - before.watertight) / (
-                snapshot.time - before.time
-            )
+        if (step := snapshot.time - before.time) > 0:
+            self.sealing_rate = (snapshot.watertight - before.watertight) / step
 
     def _open_gaps(self, group: int, snapshot: Snapshot, ever_frozen: Mask) -> list[Point]:
         pockets = thawed_pockets(snapshot.stage, snapshot.watertight >= 1, ever_frozen)
-        gaps = [_point(middle) for middle in self._closures[group].open_gaps(snapshot, pockets)]
+        parts = self._parts[group]
+        gaps = [_point(middle) for part in parts for middle in part.open_gaps(snapshot, pockets)]
         # Digging never closes a wall: a gap that was open when it was lost stays open.
         open_before = self.walls[snapshot.stage.case.pipes[group].name].open_at
         gaps += self._remains.lost_among(group, open_before)

@@ -36,14 +36,14 @@ class Network:
         self._stage, self._layout = stage, layout
         self._centres, self._groups = layout.centres, layout.groups
         self._modelled = layout.reflection == 0
-        self.spacing = np.zeros(len(self._centres))
+        self._spacing = np.zeros(len(self._centres))
         self._own_links: dict[int, list[Link]] = {}
         for group in np.unique(self._groups).tolist():
             members = np.flatnonzero(self._groups == group)
             spacing = self._usual_spacing(group)
-            self.spacing[members] = spacing
+            self._spacing[members] = spacing
             self._own_links[group] = self._links_among(members, spacing)
-        self._all_links = wall_links(self._centres, float(np.median(self.spacing)))
+        self._all_links = wall_links(self._centres, float(np.median(self._spacing)))
 
         # The modelled pipes beside each modelled pipe, along its own group.
         self._beside: list[set[int]] = [set() for _ in layout.pipes]
@@ -75,9 +75,8 @@ class Network:
     def heading(self, end: int) -> Array:
         """The way that a row runs at its end."""
         (behind,) = self._beside[end]
-        return np.asarray(
-            (self._centres[end] - self._centres[behind]) / self._distance(end, behind)
-        )
+        run = self._centres[end] - self._centres[behind]
+        return np.asarray(run / np.linalg.norm(run))
 
     def _usual_spacing(self, group: int) -> float:
         if wall := self._stage.case.pipes[group].wall:
@@ -124,7 +123,7 @@ class Network:
     def _spacing_of(self, link: Link) -> float:
         """The wider spacing of its two rows. A lone pipe takes that of the row that it meets."""
         in_rows = [pipe for pipe in self.folded(link) if self._beside[pipe]]
-        return float(self.spacing[in_rows].max()) if in_rows else _LONE_SPACING
+        return float(self._spacing[in_rows].max()) if in_rows else _LONE_SPACING
 
     def _is_joint(self, link: Link) -> bool:
         """Whether an end runs up to the other pipe, closely enough to be meant to join it."""
@@ -136,20 +135,20 @@ class Network:
         touching = link.length <= self._spacing_of(link)
         for pipe, other in (ends, ends[::-1]):
             is_end = self._modelled[pipe] and len(self._beside[pipe]) <= 1
-            if is_end and (touching or self.heads_for(pipe, self._centres[other])):
+            if is_end and (touching or self._heads_for(pipe, other)):
                 return True
         return False
 
-    def heads_for(self, end: int, targets: Array) -> Array:
-        """Whether each target lies ahead of an end. Anything lies ahead of a lone pipe."""
-        offsets = targets - self._centres[end]
+    def _heads_for(self, end: int, other: int) -> bool:
+        """Whether the other pipe lies ahead of an end. Anything lies ahead of a lone pipe."""
         if not self._beside[end]:
-            return np.ones(offsets.shape[:-1], bool)
-        return np.asarray(offsets @ self.heading(end) >= _AHEAD * np.linalg.norm(offsets, axis=-1))
+            return True
+        offset = self._centres[other] - self._centres[end]
+        return bool(offset @ self.heading(end) >= _AHEAD * np.linalg.norm(offset))
 
     def _way_through_other_groups(self, link: Link) -> list[Link]:
         """The links that stand for a wide gap of one group, if other groups fill it."""
-        if link.length <= _JOINT_SPACINGS * self.spacing[link.first]:
+        if link.length <= _JOINT_SPACINGS * self._spacing[link.first]:
             return []
         rows = [each.first for each in self._all_links]
         columns = [each.second for each in self._all_links]

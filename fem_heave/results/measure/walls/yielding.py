@@ -58,6 +58,6 @@ def _face_points(stage: Stage, frozen: Mask) -> Array:
     fronts = stage.grid.faces_between(frozen, stage.soil & ~frozen)
     points = [fronts.middles]
     for edge in stage.edges:
-        if edge.outer and edge.support == "free":
+        if edge.is_free:
             points.append(edge.faces.middles[frozen[edge.faces.elements]])
     return np.vstack(points)
