@@ -55,8 +55,6 @@ def _with_few_colours(png: re.Match[str]) -> str:
     """A palette makes a picture of a mesh a quarter of the size."""
     from PIL import Image
 
-    smaller = io.BytesIO()
-    Image.open(io.BytesIO(base64.b64decode(png[1]))).quantize(256, Image.Quantize.FASTOCTREE).save(
-        smaller, "PNG"
-    )
+    image, smaller = Image.open(io.BytesIO(base64.b64decode(png[1]))), io.BytesIO()
+    image.quantize(256, Image.Quantize.FASTOCTREE).save(smaller, "PNG")
     return data_uri(smaller.getvalue(), "image/png")

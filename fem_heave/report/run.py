@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from fem_heave.arrays import Array
+from fem_heave.arrays import Array, Index
 from fem_heave.case import Case
 from fem_heave.results import Results
 from fem_heave.results.store.reader import read_steps, summary_of
@@ -98,6 +98,14 @@ class Run:
             return domain.surface.at(x)
         return np.full(np.shape(x), self.summary.mesh.bounds[1][1])
 
+    def top_on(self, day: float) -> dict[str, Array]:
+        """The profile of the ground surface at one output."""
+        return on_day(self.results.profile("edges", "top"), day)
+
+    def front_on(self, day: float) -> list[Array]:
+        """The points of each line of the freezing front at one output."""
+        return lines_of(on_day(self.results.front, day))
+
     def names(self, kind: str) -> list[str]:
         return list(self.summary.profiles.get(kind, ()))
 
@@ -115,15 +123,25 @@ def on_day(table: dict[str, Array], day: float) -> dict[str, Array]:
     return {name: values[rows] for name, values in table.items()}
 
 
+def points_of(table: dict[str, Array]) -> Array:
+    return np.column_stack([table["x_m"], table["y_m"]])
+
+
+def _line_starts(table: dict[str, Array]) -> Index:
+    return np.flatnonzero(np.diff(table["line"])) + 1
+
+
+def lines_of(table: dict[str, Array]) -> list[Array]:
+    """The points of each of the table's separate lines."""
+    return np.split(points_of(table), _line_starts(table)) if len(table["line"]) else []
+
+
 def broken(table: dict[str, Array], values: Array) -> Array:
     """`values` with NaN between the table's separate lines, so that a plot does not join them."""
-    return np.insert(
-        values.astype(float), np.flatnonzero(np.diff(table["line"])) + 1, np.nan, axis=0
-    )
+    return np.insert(values.astype(float), _line_starts(table), np.nan, axis=0)
 
 
 def spread_out(count: int, most: int, *wanted: int) -> list[int]:
     """At most `most` of `count` outputs, evenly from the first to the last, and those that are `wanted`."""
-    return sorted(
-        {*np.linspace(0, count - 1, min(count, most)).round().astype(int).tolist(), *wanted}
-    )
+    evenly = np.linspace(0, count - 1, min(count, most)).round().astype(int)
+    return sorted({*evenly.tolist(), *wanted})

@@ -20,9 +20,8 @@ _TERM_VALUES = ("side", "limit", "balance", "method", "phase", "aspect")
 
 @cache
 def catalogue() -> dict[str, Any]:
-    return tomllib.loads(
-        files("fem_heave.report").joinpath("words.toml").read_text(encoding="utf-8")
-    )
+    words = files("fem_heave.report").joinpath("words.toml")
+    return tomllib.loads(words.read_text(encoding="utf-8"))
 
 
 def number(value: float | None, digits: int = 3) -> str:
@@ -75,19 +74,36 @@ class Words:
 
     def term(self, word: str) -> str:
         """A word of the case file or the results. One that has no entry stands as it is."""
-        return (
-            str(catalogue()["terms"][word][self._column]) if word in catalogue()["terms"] else word
-        )
+        terms = catalogue()["terms"]
+        return str(terms[word][self._column]) if word in terms else word
 
     def place(self, name: str) -> str:
         """An edge or a structure. Only the sides of the domain have names that are not the user's."""
         return self.term(name) if name in SIDES else name
+
+    def heave_of(self, edge: str) -> str:
+        """That of a dug face is its movement into the opening."""
+        is_inward = edge.endswith((".face", ".inside"))
+        return self("inward_of" if is_inward else "heave_of", name=self.place(edge))
+
+    def x_axis(self, axisymmetric: bool) -> str:
+        return self("radius_axis") if axisymmetric else "x (m)"
 
     def header(self, keys: str) -> list[str]:
         return [self(key) for key in keys.split()]
 
     def day(self, day: float | None) -> str:
         return NO_VALUE if day is None else self("day", day=number(day, 3 if day < 100 else 4))
+
+    def range(self, low: float, high: float, unit: str, digits: int = 3) -> str:
+        return self("range", low=number(low, digits), high=amount(high, unit, digits))
+
+    def sentences(self, items: Iterable[str]) -> str:
+        return self("between_sentences").join(items)
+
+    def clauses(self, items: Iterable[str | None]) -> str:
+        """Those that are not empty, with semicolons between them."""
+        return self("semicolon").join(filter(None, items))
 
     def listed(self, items: Iterable[str]) -> str:
         return self("comma").join(items)
@@ -101,17 +117,13 @@ class Words:
         """In English if the code, or a value that its translation takes, is not known."""
         if self.lang == "en":
             return notice.message
+        terms = [*_TERM_VALUES, "place"] if notice.values.get("place") in SIDES else _TERM_VALUES
         try:
             values = {
-                name: self.term(value)
-                if name in _TERM_VALUES or (name == "place" and value in SIDES)
-                else value
+                name: self.term(value) if name in terms else value
                 for name, value in notice.values.items()
             }
-            return str(
-                catalogue()[table][self.lang][wording_key(notice.code, notice.values)].format(
-                    **values
-                )
-            )
+            text = catalogue()[table][self.lang][wording_key(notice.code, notice.values)]
+            return str(text.format(**values))
         except (KeyError, ValueError, TypeError):
             return notice.message

@@ -12,17 +12,11 @@ def balances(run: Run, say: Words) -> Iterator[Block]:
     for name, balance in run.summary.balances.by_name():
         unit = ("MJ" if name == "heat" else "m³") + per
         rows = [[say.term(key), amount(value, unit, 4)] for key, value in balance if key != "error"]
-        yield Table(
-            say.header(f"balance_{name} amount"),
-            [*rows, [say("imbalance"), amount(100 * balance.error, "%", 1)]],
-        )
+        rows.append([say("imbalance"), amount(100 * balance.error, "%", 1)])
+        yield Table(say.header(f"balance_{name} amount"), rows)
     yield Text(say("balances_note"), "note")
-    rows = [
-        [
-            say("versions"),
-            ", ".join(f"{name} {version}" for name, version in run.summary.versions.items()),
-        ]
-    ]
+    versions = ", ".join(f"{name} {version}" for name, version in run.summary.versions.items())
+    rows = [[say("versions"), versions]]
     if seconds := run.summary.seconds:
         rows.append([say("run_time"), amount(seconds["total"], "s", 2)])
     yield Table((), rows)

@@ -7,23 +7,20 @@ import numpy as np
 from fem_heave.arrays import Array
 from fem_heave.report.blocks import Block, Heading, Table, Text
 from fem_heave.report.run import Run, on_day
-from fem_heave.report.words import Words, amount, number
+from fem_heave.report.words import Words, amount
 
 # Of the heat drawn. Brine that is merely turned down gives back less than this.
 _NOTABLE_THAW = 1e-3
+_ON_FRONT = {"heave_pressure_kPa": "kPa", "front_suction_kPa": "kPa", "heave_ratio": "", "beta": ""}
 
 
 def findings(run: Run, say: Words) -> Iterator[Block]:
     if rows := list(_averages(run, say)):
-        yield from (
-            Heading(say("averages")),
-            Table(say.header("quantity mean when taken_over"), rows),
-        )
+        yield Heading(say("averages"))
+        yield Table(say.header("quantity mean when taken_over"), rows)
     if core := run.summary.sealed_core:
         yield Heading(say("sealed_core"))
-        pressures = say(
-            "range", low=core.lowest_pressure_kPa, high=amount(core.highest_pressure_kPa, "kPa")
-        )
+        pressures = say.range(core.lowest_pressure_kPa, core.highest_pressure_kPa, "kPa")
         rows = [
             [say("sealed_from"), say.listed([say.day(core.day), amount(core.area_m2, "m²")])],
             [say("sealed_left"), amount(core.remaining_area_m2, "m²")],
@@ -33,11 +30,8 @@ def findings(run: Run, say: Words) -> Iterator[Block]:
     yielded = run.peak("yielded_area_m2")
     if yielded.max is not None:
         yield Heading(say("map_yield"))
-        yield Text(
-            say("yielded", area=yielded.max, day=say.day(yielded.max_day))
-            if yielded.max
-            else say("no_yield")
-        )
+        peak = say("yielded", area=yielded.max, day=say.day(yielded.max_day))
+        yield Text(peak if yielded.max else say("no_yield"))
     if run.summary.pipes:
         yield from _plant(run, say)
 
@@ -56,31 +50,23 @@ def _averages(run: Run, say: Words) -> Iterator[list[str]]:
         if (output := at_peak(f"{name}.pressure_max_kPa")) is not None:
             stations = on_day(run.results.profile("structures", name), run.days[output])
             length = stations["length_m"][np.isfinite(stations["pressure_kPa"])].sum()
-            over = say("over_faces", length=length)
-            yield row(
-                f"{name}: {say('pressure_kPa')}", f"{name}.pressure_mean_kPa", "kPa", output, over
-            )
+            label, over = f"{name}: {say('pressure_kPa')}", say("over_faces", length=length)
+            yield row(label, f"{name}.pressure_mean_kPa", "kPa", output, over)
     for name in run.surfaces:
         if (output := at_peak(f"{name}.heave_max_mm")) is not None:
             rows = on_day(run.results.profile("edges", name), run.days[output])
-            label = say("inward_of" if name.endswith(".face") else "heave_of", name=say.place(name))
+            label = say.heave_of(name)
             if run.summary.length_m:
                 label = say.listed([label, say("key_endless")])
             yield row(label, f"{name}.heave_mean_mm", "mm", output, say.listed(_spans(rows, say)))
     for section in run.case.sections:
         if (output := at_peak(column := f"{section.name}.wall_thickness_m")) is not None:
             over = say("over_wall", thickness=history[column][output])
-            over += (
-                "" if section.isotherm is None else say("colder_than", isotherm=section.isotherm)
-            )
+            if section.isotherm is not None:
+                over += say("colder_than", isotherm=section.isotherm)
             label = f"{section.name}: {say('wall_temperature_C')}"
             yield row(label, f"{section.name}.wall_temperature_C", "°C", output, over)
-    for column, unit in (
-        ("heave_pressure_kPa", "kPa"),
-        ("front_suction_kPa", "kPa"),
-        ("heave_ratio", ""),
-        ("beta", ""),
-    ):
+    for column, unit in _ON_FRONT.items():
         if column in history and np.isfinite(history[column][run.most_frozen]):
             yield row(say(column), column, unit, run.most_frozen, say("over_front"))
 
@@ -90,8 +76,7 @@ def _spans(stations: dict[str, Array], say: Words) -> Iterator[str]:
         # A point on a mirror is off it by round-off.
         places = stations[f"{axis}_m"].round(6)
         if np.ptp(places):
-            span = say("range", low=number(places.min(), 4), high=amount(places.max(), "m", 4))
-            yield f"{axis} = {span}"
+            yield f"{axis} = {say.range(places.min(), places.max(), 'm', 4)}"
 
 
 def _plant(run: Run, say: Words) -> Iterator[Block]:
@@ -113,8 +98,6 @@ def _plant(run: Run, say: Words) -> Iterator[Block]:
             ]
         )
     yield Heading(say("plant"))
-    yield Table(
-        say.header("pipes peak_rate peak_over last_rate heat_drawn" + " heat_supplied" * is_thawed),
-        rows,
-    )
+    header = "pipes peak_rate peak_over last_rate heat_drawn" + " heat_supplied" * is_thawed
+    yield Table(say.header(header), rows)
     yield Text(say("plant_whole" if run.case.axisymmetric else "plant_per_metre"), "note")

@@ -12,7 +12,7 @@ from fem_heave.report.charts import DASHED, DOTTED, GREY, INK, Chart
 from fem_heave.report.pictures.close_up import CloseUp
 from fem_heave.report.pictures.marks import trace
 from fem_heave.report.pictures.raster import movement_scale
-from fem_heave.report.run import Run, broken, on_day
+from fem_heave.report.run import Run, broken, lines_of, on_day
 from fem_heave.report.words import Words, amount, gradient, percent
 from fem_heave.results.assess.notable import has_notable_settlement
 
@@ -35,7 +35,7 @@ def finite_length(run: Run, say: Words) -> Iterator[Block]:
     yield Heading(say("finite_length"))
     yield Pictures(pictures)
     notes = [say("finite_note"), say("solid_note", day=say.day(run.summary.day_in_3d))]
-    yield Text(say("between_sentences").join(notes), "note")
+    yield Text(say.sentences(notes), "note")
 
 
 def _days_of_peaks(run: Run, plans: Table) -> list[float]:
@@ -52,9 +52,7 @@ def _plan(run: Run, rows: Table, day: float, say: Words) -> Picture:
     x, z, heave = np.append(x, x), np.append(z, -z), np.append(heave, heave)
     extent = run.summary.frozen_extent
     bodies = [extent.x] if extent else []
-    surface = on_day(run.results.profile("edges", "top"), day)
-    lines = [surface["x_m"][surface["line"] == line] for line in np.unique(surface["line"])]
-    spans = [(line.min(), line.max()) for line in lines]
+    spans = [(line[:, 0].min(), line[:, 0].max()) for line in lines_of(run.top_on(day))]
     for side, mirror in zip(("left", "right"), run.bounds[:, 0], strict=True):
         if side in run.symmetry_sides:
             x, z, heave = np.append(x, 2 * mirror - x), np.append(z, z), np.append(heave, heave)
@@ -72,9 +70,8 @@ def _plan(run: Run, rows: Table, day: float, say: Words) -> Picture:
     triangles = Triangulation(places[:, 0], places[:, 1])
     # A pit has no surface.
     middles = places[triangles.triangles, 0].mean(axis=1)
-    triangles.set_mask(
-        ~np.any([(start <= middles) & (middles <= end) for start, end in spans], axis=0)
-    )
+    on_surface = np.any([(start <= middles) & (middles <= end) for start, end in spans], axis=0)
+    triangles.set_mask(~on_surface)
     view.axes.tricontourf(triangles, heave, levels=scale.levels, colors=scale.colours)
     view.add_bar(scale, "mm")
     half = (run.case.length or 0) / 2
@@ -89,7 +86,7 @@ def _plan(run: Run, rows: Table, day: float, say: Words) -> Picture:
 
 
 def _across(run: Run, day: float, say: Words) -> Picture:
-    rows = on_day(run.results.profile("edges", "top"), day)
+    rows = run.top_on(day)
     chart = Chart(say("heave_across", day=say.day(day)), "x (m)", "mm")
     for column, label in (("heave_3d_mm", "key_finite"), ("heave_mm", "key_endless")):
         chart.line(broken(rows, rows["x_m"]), broken(rows, rows[column]), say(label))

@@ -8,6 +8,7 @@ from fem_heave.arrays import Array
 from fem_heave.case.length import endless, finite
 from fem_heave.report.blocks import Block, Heading, Picture, Pictures, Text
 from fem_heave.report.charts import COLOURS, DOTTED, GREY, ROUND_OFF, Chart
+from fem_heave.report.details.profiles import AT_POINTS
 from fem_heave.report.run import Run
 from fem_heave.report.words import Words, amount
 from fem_heave.results.assess.notable import notable_quantities
@@ -91,24 +92,18 @@ def _wanted(run: Run, say: Words) -> Iterator[tuple[str, str, Series]]:
     }
     for name in run.names("edges"):
         if name in run.surfaces or any(column.startswith(f"{name}.") for column in limited):
-            title = say(
-                "inward_of" if name.endswith((".face", ".inside")) else "heave_of",
-                name=say.place(name),
+            yield (
+                say.heave_of(name),
+                "mm",
+                of(f"{name}.", "heave_max_mm heave_mean_mm heave_min_mm"),
             )
-            yield title, "mm", of(f"{name}.", "heave_max_mm heave_mean_mm heave_min_mm")
         if f"{name}.slope_max" in limited:
             yield f"{say.place(name)}: {say.term('slope')}", "mm/m", [(f"{name}.slope_max", "")]
     for name in run.names("structures"):
-        yield (
-            f"{name}: {say('pressure_kPa')}",
-            "kPa",
-            of(f"{name}.", "pressure_max_kPa pressure_mean_kPa pressure_min_kPa"),
-        )
-        yield (
-            f"{name}: {say.term('displacement')}",
-            "mm",
-            of(f"{name}.", "displacement_max_mm distortion_max_mm diameter_x_mm diameter_y_mm"),
-        )
+        pressures = of(f"{name}.", "pressure_max_kPa pressure_mean_kPa pressure_min_kPa")
+        yield f"{name}: {say('pressure_kPa')}", "kPa", pressures
+        moves = of(f"{name}.", "displacement_max_mm distortion_max_mm diameter_x_mm diameter_y_mm")
+        yield f"{name}: {say.term('displacement')}", "mm", moves
         for column in ("compression_max_kPa", "tension_max_kPa"):
             yield f"{name}: {say(column)}", "kPa", [(f"{name}.{column}", "")]
         notable = notable_quantities(run.summary, name)
@@ -122,22 +117,10 @@ def _wanted(run: Run, say: Words) -> Iterator[tuple[str, str, Series]]:
     yield say("heave_ratio"), "", [("heave_ratio", "")]
     yield say("sealed_pressure_kPa"), "kPa", [("sealed_pressure_kPa", "")]
     yield say("yielded_area_m2"), "m²", [("yielded_area_m2", "")]
-    flow = (
-        ("outflow_m3_per_d", "m³/d")
-        if case.axisymmetric
-        else ("outflow_m3_per_d_per_m", "m³/(d m)")
-    )
-    yield (
-        say("outflow"),
-        flow[1],
-        [(f"{drain.name}.{flow[0]}", drain.name) for drain in case.drains],
-    )
-    for column, unit in (
-        ("temperature_C", "°C"),
-        ("ux_mm", "mm"),
-        ("uy_mm", "mm"),
-        ("excess_pore_pressure_kPa", "kPa"),
-    ):
+    per, unit = ("", "m³/d") if case.axisymmetric else ("_per_m", "m³/(d m)")
+    outflows = [(f"{drain.name}.outflow_m3_per_d{per}", drain.name) for drain in case.drains]
+    yield say("outflow"), unit, outflows
+    for column, unit in AT_POINTS.items():
         title, _, series = each([probe.name for probe in case.probes], column, unit)
         yield f"{say('key_probes').capitalize()}: {title}", unit, series
 
@@ -196,10 +179,9 @@ def _draw_limits(chart: Chart, run: Run, labels: dict[str, str], unit: str, say:
 
 
 def _draw_requirements(chart: Chart, run: Run, labels: dict[str, str], say: Words) -> None:
-    digging = run.summary.verdict.digging
     judged: list[tuple[dict[str, str], str, WallVerdict | OpeningVerdict]] = [
         *((_SECTION_COLUMNS, *each) for each in run.summary.verdict.walls.items()),
-        *((_OPENING_COLUMNS, *each) for each in (digging.openings if digging else {}).items()),
+        *((_OPENING_COLUMNS, *each) for each in run.summary.verdict.openings.items()),
     ]
     for columns, place, verdict in judged:
         for name, limit in verdict.limits.items():

@@ -5,7 +5,7 @@ import numpy as np
 from fem_heave.errors import InputError
 from fem_heave.monitoring import Sensor, compare
 from fem_heave.report.blocks import Block, Picture, Pictures, Table, Text
-from fem_heave.report.charts import COLOURS, Chart, time_colours
+from fem_heave.report.charts import COLOURS, INK, Chart, time_colours
 from fem_heave.report.run import Run, spread_out
 from fem_heave.report.verdict.limits import LEVEL_STYLES
 from fem_heave.report.words import NO_VALUE, Words, amount
@@ -43,31 +43,19 @@ def monitoring(run: Run, say: Words) -> tuple[list[Block], list[Block]]:
 
 
 def _row(sensor: Sensor, say: Words) -> list[str]:
-    worst = (
-        [amount(sensor.worst, sensor.unit), say.day(sensor.worst_day)]
-        if sensor.compared
-        else [NO_VALUE]
-    )
+    worst = [NO_VALUE]
+    if sensor.compared:
+        worst = [amount(sensor.worst, sensor.unit), say.day(sensor.worst_day)]
     worst += [amount(sensor.worst_depth, "m")] if np.isfinite(sensor.worst_depth) else []
     if sensor.level != "none":
         level = say.listed([say.term(sensor.level), say.day(sensor.level_day)])
+    elif not sensor.levels:
+        level = say("no_levels")
     else:
-        level = (
-            say("no_levels")
-            if not sensor.levels
-            else say("not_reached")
-            if len(sensor.days)
-            else NO_VALUE
-        )
+        level = say("not_reached") if len(sensor.days) else NO_VALUE
+    compared = f"{sensor.compared:,} / {len(sensor.days):,}"
     misses = amount(sensor.bias, sensor.unit, 2), amount(sensor.rmse, sensor.unit, 2)
-    return [
-        sensor.name,
-        sensor.target,
-        f"{sensor.compared:,} / {len(sensor.days):,}",
-        *misses,
-        say.listed(worst),
-        level,
-    ]
+    return [sensor.name, sensor.target, compared, *misses, say.listed(worst), level]
 
 
 def _picture(sensor: Sensor, say: Words) -> Picture:
@@ -75,14 +63,11 @@ def _picture(sensor: Sensor, say: Words) -> Picture:
     if sensor.depths is None:
         chart = Chart(title, say("time_axis"), sensor.unit)
         chart.line(course.days, course.values[:, 0], say("predicted"), COLOURS[0])
-        chart.dots(sensor.days, sensor.readings, say("measured"), "#1c2530")
+        chart.dots(sensor.days, sensor.readings, say("measured"), INK)
     else:
         chart, days = Chart(title, sensor.unit, say("depth_axis")), np.unique(sensor.days)
-        days = days[
-            spread_out(
-                len(days), 4, int(days.searchsorted(sensor.days[np.abs(sensor.readings).argmax()]))
-            )
-        ]
+        peak = int(days.searchsorted(sensor.days[np.abs(sensor.readings).argmax()]))
+        days = days[spread_out(len(days), 4, peak)]
         for day, colour in zip(days, time_colours(len(days)), strict=True):
             survey = np.flatnonzero(sensor.days == day)
             survey = survey[sensor.depths[survey].argsort()]
@@ -94,7 +79,6 @@ def _picture(sensor: Sensor, say: Words) -> Picture:
         label = f"{say.term(level.name)} {amount(level.value, sensor.unit)}"
         chart.level(level.value, level.name, label, upright=sensor.depths is not None)
     notes = [] if sensor.depths is None else [say("profile_note")]
-    notes += (
-        [] if sensor.baseline_day is None else [say("baseline", day=say.day(sensor.baseline_day))]
-    )
+    if sensor.baseline_day is not None:
+        notes.append(say("baseline", day=say.day(sensor.baseline_day)))
     return chart.picture(" ".join(notes))

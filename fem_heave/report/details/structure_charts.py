@@ -25,7 +25,7 @@ def structure_charts(run: Run, name: str, table: Profile, say: Words) -> Iterato
     first = on_day(table, table["time_d"][0])
     width, height = np.ptp(first["x_m"]), np.ptp(first["y_m"])
     if not is_hollow(run.summary, name) and max(width, height) > _SLENDER * min(width, height):
-        yield _deflected_shape(run, table, height > width, say)
+        yield _deflected_shape(table, height > width, say)
 
 
 def _interaction(table: Profile, say: Words) -> Picture:
@@ -44,12 +44,12 @@ def _interaction(table: Profile, say: Words) -> Picture:
     return chart.picture(say("interaction_note"))
 
 
-def _deflected_shape(run: Run, table: Profile, is_upright: bool, say: Words) -> Picture:
+def _deflected_shape(table: Profile, is_upright: bool, say: Words) -> Picture:
     """Of a wall or a slab, along its longer side."""
     along, across = ("y_m", "ux_mm") if is_upright else ("x_m", "uy_mm")
     labels = f"{say(across)} (mm)", f"{along[0]} (m)"
     chart = Chart(say("deflected_shape"), *(labels if is_upright else labels[::-1]))
-    for day, rows, colour in on_some_days(run, table, across):
+    for day, rows, colour in on_some_days(table, across):
         order = rows[along].argsort()
         place, moved = rows[along][order], rows[across][order]
         chart.line(*((moved, place) if is_upright else (place, moved)), say.day(day), colour)

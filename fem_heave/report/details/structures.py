@@ -12,7 +12,7 @@ from fem_heave.report.charts import fixed_figure
 from fem_heave.report.details.structure_charts import structure_charts
 from fem_heave.report.page import figure_uri
 from fem_heave.report.pictures.window import show_window
-from fem_heave.report.run import Run, on_day
+from fem_heave.report.run import Run, on_day, points_of
 from fem_heave.report.words import NO_VALUE, Words, amount, gradient, percent, point
 from fem_heave.results.assess.notable import is_hollow
 from fem_heave.results.summary import Peak
@@ -28,6 +28,14 @@ _DIAGRAMS = (
     ("gap_mm", "mm", "key_open"),
     ("slip_mm", "mm", "key_slip"),
 )
+# In the table of peaks. Each force is there as a change, and as a total.
+_FORCES = {
+    "thrust_max_kN_per_m": "kN/m",
+    "hoop_thrust_max_kN_per_m": "kN/m",
+    "shear_max_kN_per_m": "kN/m",
+    "moment_max_kNm_per_m": "kN·m/m",
+}
+_MOVEMENTS = "deflection_max", "gap_max", "slip_max", "distortion_max", "diameter_x", "diameter_y"
 # The revision of the summary. Earlier results hold the stress at a point.
 _FIRST_WITH_SECTION_STRESS = 3
 POSITIVE, NEGATIVE = "#0072b2", "#d55e00"
@@ -50,13 +58,10 @@ def structures(run: Run, say: Words) -> Iterator[Block]:
         ]
         yield Pictures([*diagrams, *structure_charts(run, name, once, say)])
         yield Text(say("diagram_note"), "note")
-        yield Table(
-            say.header("quantity peak when where element_size"), list(_peaks(run, name, say))
-        )
-        has_point_stresses = run.summary.revision < _FIRST_WITH_SECTION_STRESS
-        yield Text(
-            say("stress_peaks_note" if has_point_stresses else "section_stress_note"), "note"
-        )
+        peaks = list(_peaks(run, name, say))
+        yield Table(say.header("quantity peak when where element_size"), peaks)
+        is_at_points = run.summary.revision < _FIRST_WITH_SECTION_STRESS
+        yield Text(say("stress_peaks_note" if is_at_points else "section_stress_note"), "note")
         yield from _adfreeze(run, name, table, say)
 
 
@@ -77,30 +82,22 @@ def _with_peaks(table: dict[str, Array]) -> dict[str, Array]:
 
 def draw_diagram(axes: Any, rows: dict[str, Array], column: str, unit: str) -> Array:
     """Values as bars normal to the outline, positive outward, with the extremes named. Gives the box round it all."""
-    middles, normals = (
-        np.column_stack([rows[x], rows[y]]) for x, y in (("x_m", "y_m"), ("normal_x", "normal_y"))
-    )
-    ends = middles[:, None] + (rows["length_m"][:, None] / 2 * normals[:, ::-1] * [-1, 1])[
-        :, None
-    ] * [[-1], [1]]
+    middles, normals = points_of(rows), np.column_stack([rows["normal_x"], rows["normal_y"]])
+    halves = rows["length_m"][:, None] / 2 * normals[:, ::-1] * [-1, 1]
+    ends = np.stack([middles - halves, middles + halves], axis=1)
     values, reach = np.nan_to_num(rows[column]), np.ptp(ends, axis=(0, 1)).max()
     offsets = normals * (0.25 * reach * values / (np.abs(values).max() or 1))[:, None]
     # Neighbouring bars share their outer corner, except round a corner of the structure.
     corners = []
     for shift in (-1, 1):
         smooth = (normals * np.roll(normals, shift, axis=0)).sum(axis=1) > 0.9
-        smooth &= (
-            np.linalg.norm(middles - np.roll(middles, shift, axis=0), axis=1) < 2 * rows["length_m"]
-        )
-        corners.append(
-            np.where(smooth[:, None], (offsets + np.roll(offsets, shift, axis=0)) / 2, offsets)
-        )
+        apart = np.linalg.norm(middles - np.roll(middles, shift, axis=0), axis=1)
+        smooth &= apart < 2 * rows["length_m"]
+        shared = (offsets + np.roll(offsets, shift, axis=0)) / 2
+        corners.append(np.where(smooth[:, None], shared, offsets))
     bars = np.concatenate([ends, ends[:, ::-1] + np.stack(corners, axis=1)], axis=1)
-    axes.add_collection(
-        PolyCollection(
-            list(bars), fc=np.where(values >= 0, POSITIVE, NEGATIVE), ec="none", alpha=0.55
-        )
-    )
+    colours = np.where(values >= 0, POSITIVE, NEGATIVE)
+    axes.add_collection(PolyCollection(list(bars), fc=colours, ec="none", alpha=0.55))
     axes.add_collection(LineCollection(list(ends), colors="black", lw=1.4, capstyle="round"))
     for station, way in ((np.nanargmax(rows[column]), 1), (np.nanargmin(rows[column]), -1)):
         tip, box = middles[station] + offsets[station], {"fc": "#ffffffd0", "ec": "none", "pad": 1}
@@ -148,22 +145,8 @@ def _peaks(run: Run, name: str, say: Words) -> Iterator[list[str]]:
             _place(peak),
             amount(peak.element_size_m, "m", 2) if peak.max else NO_VALUE,
         ]
-    for column, unit in (
-        ("thrust_max_kN_per_m", "kN/m"),
-        ("hoop_thrust_max_kN_per_m", "kN/m"),
-        ("shear_max_kN_per_m", "kN/m"),
-        ("moment_max_kNm_per_m", "kN·m/m"),
-        ("total_thrust_max_kN_per_m", "kN/m"),
-        ("total_hoop_thrust_max_kN_per_m", "kN/m"),
-        ("total_shear_max_kN_per_m", "kN/m"),
-        ("total_moment_max_kNm_per_m", "kN·m/m"),
-        ("deflection_max_mm", "mm"),
-        ("gap_max_mm", "mm"),
-        ("slip_max_mm", "mm"),
-        ("distortion_max_mm", "mm"),
-        ("diameter_x_mm", "mm"),
-        ("diameter_y_mm", "mm"),
-    ):
+    forces = [(kind + column, unit) for kind in ("", "total_") for column, unit in _FORCES.items()]
+    for column, unit in [*forces, *((f"{each}_mm", "mm") for each in _MOVEMENTS)]:
         peak = run.peak(f"{name}.{column}")
         # A ring's deflection is mostly its shift as a whole. Its distortion tells of its shape.
         is_idle = column == "deflection_max_mm" and is_hollow(run.summary, name)
@@ -194,11 +177,8 @@ def _adfreeze(run: Run, name: str, table: dict[str, Array], say: Words) -> Itera
     elif not used:
         yield Text(say("adfreeze_unused" if meets_frozen_soil else "adfreeze_untouched"))
     else:
-        text = say(
-            "adfreeze_fails" if used >= 1 else "adfreeze_holds",
-            used=percent(used),
-            day=say.day(day),
-        )
+        wording = "adfreeze_fails" if used >= 1 else "adfreeze_holds"
+        text = say(wording, used=percent(used), day=say.day(day))
         if np.isfinite(table["adfreeze"]).any():
             row = np.nanargmax(table["adfreeze"])
             text += " " + say("adfreeze_place", point=point(table["x_m"][row], table["y_m"][row]))

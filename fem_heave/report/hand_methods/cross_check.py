@@ -8,7 +8,7 @@ from fem_heave.report.charts import Chart
 from fem_heave.report.hand_methods.cylinder import cylinder
 from fem_heave.report.hand_methods.frozen_zone import FrozenZone, dug_by, frozen_zone, loaded_by
 from fem_heave.report.hand_methods.gauss import gauss_heave, heave_column, obstacle, surface_points
-from fem_heave.report.run import Run, broken, on_day
+from fem_heave.report.run import Run, broken
 from fem_heave.report.words import NO_VALUE, Words, amount, number
 
 # The spread is not known, so it is bracketed by these friction angles.
@@ -37,12 +37,8 @@ def _undisturbed(run: Run) -> int:
 
 
 def _row(label: str, by_hand: float, solved: float, unit: str) -> list[str]:
-    return [
-        label,
-        amount(by_hand, unit),
-        amount(solved, unit),
-        number(by_hand / solved, 2) if solved > 0 else NO_VALUE,
-    ]
+    ratio = number(by_hand / solved, 2) if solved > 0 else NO_VALUE
+    return [label, amount(by_hand, unit), amount(solved, unit), ratio]
 
 
 def _gauss(run: Run, zone: FrozenZone, output: int, say: Words) -> Iterator[Block]:
@@ -51,17 +47,10 @@ def _gauss(run: Run, zone: FrozenZone, output: int, say: Words) -> Iterator[Bloc
     if reason:
         yield Text(say("gauss_does_not_apply", reason=say(reason)), "banner")
         return
-    solved, at, rows = (
-        on_day(run.results.profile("edges", "top"), run.days[output]),
-        surface_points(run, zone),
-        [],
-    )
-    title, heaves = say("heave_of", name=say.term("top")), solved[heave_column(run)]
-    chart = Chart(
-        say("with_length", what=title) if run.case.length else title,
-        say("radius_axis") if run.case.axisymmetric else "x (m)",
-        "mm",
-    )
+    solved, at, rows = run.top_on(run.days[output]), surface_points(run, zone), []
+    title, heaves = say.heave_of("top"), solved[heave_column(run)]
+    title = say("with_length", what=title) if run.case.length else title
+    chart = Chart(title, say.x_axis(run.case.axisymmetric), "mm")
     chart.line(broken(solved, solved["x_m"]), broken(solved, heaves), say("finite_elements"))
     for angle in _ANGLES:
         heave = 1e3 * gauss_heave(run, zone, expansion, default_spread(angle), at)
@@ -70,12 +59,8 @@ def _gauss(run: Run, zone: FrozenZone, output: int, say: Words) -> Iterator[Bloc
         label = say("with_length", what=label) if run.case.length else label
         rows.append(_row(label, heave.max(), heaves.max(), "mm"))
     yield Table(say.header("peak_heave by_hand finite_elements hand_ratio"), rows)
-    yield Text(
-        say(
-            "gauss_note", volume=amount(expansion.sum(), "m³" if run.case.axisymmetric else "m³/m")
-        ),
-        "note",
-    )
+    volume = amount(expansion.sum(), "m³" if run.case.axisymmetric else "m³/m")
+    yield Text(say("gauss_note", volume=volume), "note")
     yield Pictures([chart.picture()])
 
 
@@ -84,12 +69,10 @@ def _cylinder(run: Run, zone: FrozenZone, output: int, say: Words) -> Iterator[B
     if isinstance(found, str):
         yield Text(say("cylinder_does_not_apply", reason=say(found)), "banner")
         return
-    row = _row(
-        say("cylinder"), found.pressure / 1e3, run.history["heave_pressure_kPa"][output], "kPa"
-    )
+    solved = run.history["heave_pressure_kPa"][output]
+    row = _row(say("cylinder"), found.pressure / 1e3, solved, "kPa")
     yield Table(say.header("heave_pressure_kPa by_hand finite_elements hand_ratio"), [row])
-    yield Text(
-        say("cylinder_note", radius=found.radius, ratio=found.heave_ratio, soil=found.soil), "note"
-    )
+    note = say("cylinder_note", radius=found.radius, ratio=found.heave_ratio, soil=found.soil)
+    yield Text(note, "note")
     if run.history["sealed_area_m2"][output] > 0:
         yield Text(say("cylinder_core"), "banner")

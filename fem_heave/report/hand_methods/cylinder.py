@@ -4,15 +4,15 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.spatial import ConvexHull, QhullError
+import shapely
 
 from fem_heave.arrays import Array
 from fem_heave.case.materials.phases import Unfrozen
-from fem_heave.case.schema import SIDE_PLACES
 from fem_heave.estimates.cavity import Ground, growing_front_pressure
 from fem_heave.estimates.maxwell import relaxation_time, relaxed_share
+from fem_heave.mesh.model import mirrored
 from fem_heave.report.hand_methods.frozen_zone import FrozenZone, dug_by
-from fem_heave.report.run import Run, on_day
+from fem_heave.report.run import Run
 from fem_heave.soil.creep import REFERENCE_RATE
 from fem_heave.units import DAY
 
@@ -38,19 +38,15 @@ def cylinder(run: Run, zone: FrozenZone, output: int) -> Cylinder | str:
         return "ground_dug"
     if expansion <= 0:
         return "no_expansion"
-    if set(zone.sides) - set(run.symmetry_sides) or any(
-        {*pair} <= {*zone.sides} for pair in _OPPOSITE
-    ):
+    spans_model = any({*pair} <= {*zone.sides} for pair in _OPPOSITE)
+    if spans_model or set(zone.sides) - set(run.symmetry_sides):
         return "not_surrounded"
     points = _whole_front(run, zone, output)
     expansion *= 2 ** len(zone.sides)
-    if len(points) < 3:
+    hull = shapely.MultiPoint(points).convex_hull
+    area, perimeter = hull.area, hull.length
+    if not area:
         return "not_round"
-    try:
-        hull = ConvexHull(points)
-    except QhullError:
-        return "not_round"
-    area, perimeter = hull.volume, hull.area
     # Only a circle encloses so much for its perimeter; a square encloses 0.79 of it.
     sides = np.ptp(points, axis=0)
     if 4 * math.pi * area / perimeter**2 < 0.9 or sides.max() > _LONGEST * sides.min():
@@ -64,10 +60,8 @@ def cylinder(run: Run, zone: FrozenZone, output: int) -> Cylinder | str:
     if "top" in run.surfaces and depth < _SHALLOWEST * radius:
         return "too_shallow"
     number = int(np.bincount(zone.material, zone.volumes).argmax())
-    heave_ratio = expansion / area
-    pressure = ground_pressure(
-        case.soils[number].unfrozen, heave_ratio, _time_freezing(run, output)
-    )
+    heave_ratio, soil = expansion / area, case.soils[number].unfrozen
+    pressure = ground_pressure(soil, heave_ratio, _time_freezing(run, output))
     if isinstance(pressure, str):
         return pressure
     return Cylinder(radius, heave_ratio, list(case.materials)[number], pressure)
@@ -98,11 +92,7 @@ def _time_freezing(run: Run, output: int) -> float:
 
 def _whole_front(run: Run, zone: FrozenZone, output: int) -> Array:
     """Points of the front, with their images in the planes of symmetry that cut the zone."""
-    front = on_day(run.results.front, run.days[output])
-    points = np.column_stack([front["x_m"], front["y_m"]])
+    points = np.vstack([np.empty((0, 2)), *run.front_on(run.days[output])])
     for side in zone.sides:
-        end, axis = SIDE_PLACES[side]
-        image = points.copy()
-        image[:, axis] = 2 * run.summary.mesh.bounds[end][axis] - image[:, axis]
-        points = np.vstack([points, image])
+        points = np.vstack([points, mirrored(points, side, run.bounds)])
     return points

@@ -1,6 +1,7 @@
 """The ground that a run has frozen, as the hand methods need it."""
 
 from dataclasses import dataclass
+from itertools import compress
 
 import numpy as np
 
@@ -25,7 +26,6 @@ class FrozenZone:
     volumes: Array  # that froze: per metre, or of the whole ring when axisymmetric
     material: Index
     heave_ratio: Array  # the run's own; zero in a thermal run
-    beta: Array
     sides: list[str]  # those of the domain that it touches
 
 
@@ -43,10 +43,7 @@ def frozen_zone(run: Run, output: int) -> FrozenZone:
         )
         share[own] = (now - then).mean(axis=1)
     kept = share > 1e-6
-    bounds, reached = (
-        np.array(run.summary.mesh.bounds),
-        grid.points[grid.triangles[share > 0.5]].reshape(-1, 2),
-    )
+    bounds, reached = run.bounds, grid.points[grid.triangles[share > 0.5]].reshape(-1, 2)
     touches = (np.abs(reached[:, None] - bounds) < 1e-7 * np.ptp(bounds)).any(axis=0).ravel()
     return FrozenZone(
         grid.centroids[kept],
@@ -54,12 +51,7 @@ def frozen_zone(run: Run, output: int) -> FrozenZone:
         (share * grid.volumes)[kept],
         fields["material"][kept],
         fields.get("heave_ratio", 0 * share)[kept].astype(float),
-        fields.get("beta", 0 * share)[kept].astype(float),
-        [
-            side
-            for side, touched in zip(("left", "bottom", "right", "top"), touches, strict=True)
-            if touched
-        ],
+        list(compress(("left", "bottom", "right", "top"), touches)),
     )
 
 

@@ -21,7 +21,7 @@ from fem_heave.estimates.options import (
 )
 from fem_heave.estimates.spreading import plane_heave, ring_heave
 from fem_heave.report.hand_methods.frozen_zone import FrozenZone, dug_by, frozen_zone, loaded_by
-from fem_heave.report.run import Run, on_day
+from fem_heave.report.run import Run
 from fem_heave.report.words import Words
 from fem_heave.results import open_results
 from fem_heave.units import DAY, RATIO, TIME
@@ -39,9 +39,8 @@ def obstacle(run: Run, zone: FrozenZone, output: int) -> str | None:
         return "surface_slopes"
     if case.analysis.geometry == "plane_stress":
         return "not_plane_strain"
-    if {"left", "right"}.intersection(zone.sides) - set(mirrors) or (
-        case.axisymmetric and "right" in mirrors
-    ):
+    reaches_side = {"left", "right"}.intersection(zone.sides) - set(mirrors)
+    if reaches_side or (case.axisymmetric and "right" in mirrors):
         return "confined"
     if loaded_by(run, output):
         return "edge_loaded"
@@ -68,12 +67,8 @@ def gauss_heave(run: Run, zone: FrozenZone, expansion: Array, spread: float, at:
     if len(mirrors) == 2:
         # Between two mirrors the section repeats without end.
         period = 2 * (right - left)
-        count = (
-            math.ceil(
-                (4 * max(spread * depth.max(), zone.sizes.max()) + np.abs(at - left).max()) / period
-            )
-            + 1
-        )
+        reach = 4 * max(spread * depth.max(), zone.sizes.max()) + np.abs(at - left).max()
+        count = math.ceil(reach / period) + 1
         images = [image + period * shift for image in images for shift in range(-count, count + 1)]
     return np.asarray(
         sum(plane_heave(at, image, depth, expansion, spread, zone.sizes) for image in images)
@@ -108,10 +103,7 @@ def estimate_gauss_of_run(
     The default is the output with the most frozen ground. Without `xi`, each element has the run's heave ratio.
     """
     run, notes = Run(open_results(results)), list[str]()
-    if not len(run.days):
-        raise InputError(
-            f"{results}: holds no outputs yet. Wait for the run, or run the case again."
-        )
+    days = run.days  # refuses a folder that holds no outputs
     slope = _spread(spread, friction_angle, notes)
     with Options() as options:
         ratio = options.optional("xi", xi, RATIO, FRACTION)
@@ -126,9 +118,8 @@ def estimate_gauss_of_run(
         raise InputError(
             f"{results}: --results: {Words()(reason)} Give another --time, or a --shape instead."
         )
-    expansion = zone.volumes * (
-        zone.heave_ratio if ratio is None else ratio * _heaving(run, zone, notes)
-    )
+    ratios = zone.heave_ratio if ratio is None else ratio * _heaving(run, zone, notes)
+    expansion = zone.volumes * ratios
     if ratio is None:
         notes.append("Each element has the heave ratio that the run gave it.")
     if run.case.length:
@@ -137,15 +128,11 @@ def estimate_gauss_of_run(
     points = np.linspace(curve[0], curve[-1], 11) if points is None else points
     heave = 1e3 * gauss_heave(run, zone, expansion, slope, curve)
     figures: Figures = {
-        "day": float(run.days[output]),
+        "day": float(days[output]),
         "spread": slope,
         "peak_heave_mm": float(heave.max()),
     }
-    solved = (
-        on_day(run.results.profile("edges", "top"), run.days[output])
-        if "top" in run.surfaces
-        else None
-    )
+    solved = run.top_on(days[output]) if "top" in run.surfaces else None
     if solved:
         figures["finite_element_peak_mm"] = float(solved[heave_column(run)].max())
     figures["volume_m3" if run.case.axisymmetric else "volume_m3_per_m"] = float(expansion.sum())
@@ -154,17 +141,13 @@ def estimate_gauss_of_run(
         "heave_mm": (1e3 * gauss_heave(run, zone, expansion, slope, points)).tolist(),
     }
     if plot is not None:
-        with plot_file(plot, f"Surface heave on day {run.days[output]:g}") as (axes,):
+        with plot_file(plot, f"Surface heave on day {days[output]:g}") as (axes,):
             axes.plot(curve, heave, label=f"Gauss method, spread {slope:.3g}")
             if solved:
                 axes.plot(solved["x_m"], solved[heave_column(run)], "k--", label="finite elements")
             axes.set(xlabel="x (m)", ylabel="heave (mm)")
-    unfinished = (
-        []
-        if run.results.complete
-        else [f"The run has not finished: it stops on day {run.days[-1]:g}."]
-    )
-    return figures | {"notes": notes, "warnings": unfinished}
+    unfinished = f"The run has not finished: it stops on day {days[-1]:g}."
+    return figures | {"notes": notes, "warnings": [] if run.results.complete else [unfinished]}
 
 
 def _spread(spread: Quantity | None, friction_angle: Quantity | None, notes: list[str]) -> float:
@@ -181,10 +164,8 @@ def _output(run: Run, options: Options, time: str | None) -> int:
         return run.most_frozen
     gaps = np.abs(run.days - options.number("time", time, TIME, NOT_NEGATIVE) / DAY)
     if gaps.min() > 1e-4 * run.days[-1]:
-        options.refuse(
-            "time",
-            f'the run has no output at {time}. The nearest is "{run.days[gaps.argmin()]:g} d".',
-        )
+        nearest = f"{run.days[gaps.argmin()]:g} d"
+        options.refuse("time", f'the run has no output at {time}. The nearest is "{nearest}".')
     return int(gaps.argmin())
 
 

@@ -1,6 +1,6 @@
 """What an analysis must state, after section 5.2 of Ohrai and others (2009)."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from fem_heave.case import Case
 from fem_heave.case.site.pipes import Pipes
@@ -22,10 +22,8 @@ def conditions(run: Run, say: Words) -> Iterator[Block]:
     yield from (Heading(say("elements")), Table((), list(_elements(run, say))))
     yield Heading(say("domain"))
     yield from _domain(run, say)
-    yield from (
-        Heading(say("ground_and_cooling")),
-        Table((), [*_ground(case, say), *_cooling(case, say)]),
-    )
+    yield Heading(say("ground_and_cooling"))
+    yield Table((), [*_ground(case, say), *_cooling(case, say)])
     yield Heading(say("constants"))
     yield from materials(case, say)
     yield Heading(say("structures"))
@@ -36,26 +34,17 @@ def conditions(run: Run, say: Words) -> Iterator[Block]:
 def _method(case: Case, say: Words) -> Iterator[list[str]]:
     analysis = case.analysis
     yield [say("coupling"), say(f"method_{analysis.method}")]
-    yield [
-        say("idealisation"),
-        say(
-            f"geometry_{analysis.geometry}"
-            if case.mechanical or case.axisymmetric
-            else "geometry_plane"
-        ),
-    ]
+    geometry = analysis.geometry if case.mechanical or case.axisymmetric else "plane"
+    yield [say("idealisation"), say(f"geometry_{geometry}")]
     if case.mechanical:
         yield [say("behaviour"), _behaviour(case, say)]
     if case.mechanical and analysis.geometry == "plane_strain":
         yield [say("length"), amount(case.length, "m") if case.length else say("endless_body")]
     yield from site.safety_days(case, say)
     duration = say("days", days=number(analysis.duration / DAY, 5))
-    yield [
-        say("duration"),
-        say("from_date", duration=duration, date=f"{analysis.start:%Y-%m-%d %H:%M}")
-        if analysis.start
-        else duration,
-    ]
+    if analysis.start:
+        duration = say("from_date", duration=duration, date=f"{analysis.start:%Y-%m-%d %H:%M}")
+    yield [say("duration"), duration]
     if case.is_plan:
         yield [say("signs"), say("signs_plan")]
     else:
@@ -88,7 +77,7 @@ def _behaviour(case: Case, say: Words) -> str:
         sentences.append(say("rest_elastic" if creeping else "rest_elastic_no_creep"))
     if tabled:
         sentences.append(say("tables_in", soils=say.listed(tabled)))
-    return say("between_sentences").join(sentences)
+    return say.sentences(sentences)
 
 
 def _water(run: Run, say: Words) -> Iterator[list[str]]:
@@ -97,46 +86,29 @@ def _water(run: Run, say: Words) -> Iterator[list[str]]:
     if case.mechanical:
         counted = case.analysis.method == "coupled" and case.analysis.intake_heat
         yield [say("intake_heat"), say("included" if counted else "left_out")]
-        edges = run.summary.edges
         drained = [
             say.place(name)
-            for name in edges
-            if edges[name].water == "drained" and not name.endswith(".inside")
+            for name, edge in run.summary.edges.items()
+            if edge.water == "drained" and not name.endswith(".inside")
         ]
-        yield [
-            say("sources"),
-            say("sources_drained", edges=say.listed(drained)) if drained else say("sources_none"),
-        ]
+        wording = "sources_drained" if drained else "sources_none"
+        yield [say("sources"), say(wording, edges=say.listed(drained))]
         for drain in case.drains:
+            place = {"point": point(*drain.at), "diameter": drain.diameter}
             opening = {"day": say.day(drain.open / DAY), "pressure": drain.pressure / 1e3}
-            yield [
-                drain.name,
-                say("drain", point=point(*drain.at), diameter=drain.diameter, **opening),
-            ]
-    yield [
-        say("groundwater"),
-        say("groundwater_flows" if case.has_groundwater_flow else "left_out"),
-    ]
+            yield [drain.name, say("drain", **place, **opening)]
+    flow = say("groundwater_flows" if case.has_groundwater_flow else "left_out")
+    yield [say("groundwater"), flow]
 
 
 def _elements(run: Run, say: Words) -> Iterator[list[str]]:
     mesh, given = run.summary.mesh, run.case.mesh
-    yield [
-        say("element_type"),
-        say("elements_mechanical" if run.case.mechanical else "elements_thermal"),
-    ]
-    yield [
-        say("mesh"),
-        say(
-            "mesh_counts",
-            **{name: f"{getattr(mesh, name):,}" for name in ("elements", "nodes", "unknowns")},
-        ),
-    ]
-    sizes = say("range", low=number(mesh.smallest_m, 2), high=amount(mesh.largest_m, "m", 2))
-    size = mesh.size_m or given.size
-    source = (
-        say("mesh_own", sizes=sizes) if given.file else say("mesh_made", sizes=sizes, size=size)
-    )
+    kind = say("elements_mechanical" if run.case.mechanical else "elements_thermal")
+    yield [say("element_type"), kind]
+    counts = {name: f"{getattr(mesh, name):,}" for name in ("elements", "nodes", "unknowns")}
+    yield [say("mesh"), say("mesh_counts", **counts)]
+    sizes, size = say.range(mesh.smallest_m, mesh.largest_m, "m", 2), mesh.size_m or given.size
+    source = say("mesh_own" if given.file else "mesh_made", sizes=sizes, size=size)
     yield [say("element_size"), source]
     if not (given.size or given.file):
         yield ["", say("mesh_automatic")]
@@ -152,22 +124,14 @@ def _elements(run: Run, say: Words) -> Iterator[list[str]]:
 
 
 def _domain(run: Run, say: Words) -> Iterator[Block]:
-    case, extent, bounds = run.case, run.summary.frozen_extent, run.summary.mesh.bounds
-    facts = [
-        [
-            say("extent"),
-            say.listed(
-                site.span(axis, ends, say) for axis, *ends in zip("xy", *bounds, strict=True)
-            ),
-        ]
-    ]
+    case, extent = run.case, run.summary.frozen_extent
+
+    def box(x: Sequence[float], y: Sequence[float]) -> str:
+        return say.listed([site.span("x", x, say), site.span("y", y, say)])
+
+    facts = [[say("extent"), box(*run.bounds.T.tolist())]]
     if extent:
-        facts.append(
-            [
-                say("zone_reached").capitalize(),
-                say.listed(site.span(axis, getattr(extent, axis), say) for axis in "xy"),
-            ]
-        )
+        facts.append([say("zone_reached").capitalize(), box(extent.x, extent.y)])
     facts += [[name, site.stretch_extent(each, say)] for name, each in case.stretches.items()]
     yield Table((), facts)
     yield Table(say.header("edge support water_condition heat_condition"), list(_edges(run, say)))
@@ -198,7 +162,7 @@ def _room(case: Case, extent: FrozenExtent, say: Words) -> Iterator[Block]:
     for side, wanted in extent.wanted_m.items():
         room, advised = extent.room_m[side], amount(wanted, "m")
         if side != "bottom" and not case.is_plan:
-            advised = say("range", low=wanted, high=amount(1.5 * wanted, "m"))
+            advised = say.range(wanted, 1.5 * wanted, "m")
         check = say("rule_met" if room >= wanted else "rule_missed")
         rows.append([say.place(side), amount(room, "m"), advised, check])
     yield Table(say.header("edge room advised rule"), rows)
@@ -210,10 +174,8 @@ def _ground(case: Case, say: Words) -> Iterator[list[str]]:
     yield from site.patches(case, say)
     initial = case.initial
     profile = [f"{amount(t, '°C')} (y = {amount(y, 'm', 5)})" for y, t in initial.temperature]
-    yield [
-        say("initial_temperature"),
-        say.listed(profile) if len(profile) > 1 else amount(initial.temperature[0][1], "°C"),
-    ]
+    uniform = amount(initial.temperature[0][1], "°C")
+    yield [say("initial_temperature"), say.listed(profile) if len(profile) > 1 else uniform]
     if case.mechanical:
         yield site.initial_stress(case, say)
     yield from site.past(case, say)
@@ -221,13 +183,11 @@ def _ground(case: Case, say: Words) -> Iterator[list[str]]:
 
 def _layout(pipes: Pipes, say: Words) -> str:
     if wall := pipes.wall:
-        return say(
-            "layout_wall", start=point(*wall.start), end=point(*wall.end), spacing=wall.spacing
-        )
+        start, end = point(*wall.start), point(*wall.end)
+        return say("layout_wall", start=start, end=end, spacing=wall.spacing)
     if circle := pipes.circle:
-        return say(
-            "layout_circle", count=circle.count, radius=circle.radius, centre=point(*circle.center)
-        )
+        centre = point(*circle.center)
+        return say("layout_circle", count=circle.count, radius=circle.radius, centre=centre)
     if line := pipes.line:
         return say("layout_line", count=line.count, start=point(*line.start), end=point(*line.end))
     return say("layout_points", count=len(pipes.at)) if pipes.at else say("layout_mesh")
@@ -242,12 +202,8 @@ def _cooling(case: Case, say: Words) -> Iterator[list[str]]:
         ]
         if pipes.temperature:
             cooling = schedule_points(pipes.temperature, "°C", say)
-            film = amount(pipes.film, "W/(m² K)")
-            parts.append(
-                say("brine", temperature=cooling, film=film)
-                if pipes.film
-                else say("pipe_wall", temperature=cooling)
-            )
+            wording, film = "brine" if pipes.film else "pipe_wall", amount(pipes.film, "W/(m² K)")
+            parts.append(say(wording, temperature=cooling, film=film))
         elif pipes.heat_rate:
             parts.append(say("pipe_rate", rate=schedule_points(pipes.heat_rate, "W/m", say)))
         yield [f"{say('pipes')}: {pipes.name}", say.listed(parts)]

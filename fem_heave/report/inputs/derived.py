@@ -23,12 +23,8 @@ _UNITS = {
 _COOLINGS = (1, 2, 5, 10, 20)
 
 
-def _name(constant: Derived) -> str:
-    return constant.key.rpartition(".")[2]
-
-
 def _unit(constant: Derived) -> tuple[str, float]:
-    return _UNITS.get(_name(constant), ("", 1.0))
+    return _UNITS.get(constant.key.rpartition(".")[2], ("", 1.0))
 
 
 def label(constant: Derived, say: Words) -> str:
@@ -52,18 +48,15 @@ def _curve_text(curve: Curve, say: Words) -> str:
 
 
 def source_text(constant: Derived, say: Words) -> str:
-    return say("semicolon").join(say(f"from_{source}") for source in constant.sources)
-
-
-def _soils(case: Case) -> Iterator[tuple[str, Soil]]:
-    return ((name, each) for name, each in case.materials.items() if isinstance(each, Soil))
+    return say.clauses(say(f"from_{source}") for source in constant.sources)
 
 
 def derived_constants(case: Case) -> Iterator[tuple[str, Soil, Derived]]:
     """Each with its whole key, and its soil."""
-    for name, soil in _soils(case):
-        for constant in soil.derivation.constants:
-            yield f"{dotted('materials', name)}.{constant.key}", soil, constant
+    for name, material in case.materials.items():
+        if isinstance(material, Soil):
+            for constant in material.derivation.constants:
+                yield f"{dotted('materials', name)}.{constant.key}", material, constant
 
 
 def derived_json(case: Case) -> dict[str, dict[str, Any]]:

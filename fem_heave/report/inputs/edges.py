@@ -4,7 +4,7 @@ import math
 
 from fem_heave.case import Case
 from fem_heave.case.values.schedule import Schedule
-from fem_heave.report.words import Words, amount, number
+from fem_heave.report.words import Words, amount
 from fem_heave.results.summary import EdgeConditions
 from fem_heave.units import DAY
 
@@ -19,14 +19,9 @@ def schedule_range(schedule: Schedule, unit: str, say: Words) -> str:
     if not (levels := schedule.levels):
         return say("schedule_off")
     low, high = min(levels), max(levels)
-    text = (
-        amount(low, unit) if low == high else say("range", low=number(low), high=amount(high, unit))
-    )
-    return (
-        text
-        if low == high and len(levels) == len(schedule.values)
-        else say("schedule", levels=text)
-    )
+    text = amount(low, unit) if low == high else say.range(low, high, unit)
+    is_steady = low == high and len(levels) == len(schedule.values)
+    return text if is_steady else say("schedule", levels=text)
 
 
 def schedule_points(schedule: Schedule, unit: str, say: Words) -> str:
@@ -47,11 +42,8 @@ def edge_conditions(
         heat = schedule_range(given.temperature, "°C", say)
         if factors := given.n_factors:
             heat = say("edge_n_factors", temperature=heat, **factors.model_dump())
-        heat = (
-            say("edge_film", temperature=heat, film=amount(given.film, "W/(m² K)"))
-            if given.film
-            else heat
-        )
+        if given.film:
+            heat = say("edge_film", temperature=heat, film=amount(given.film, "W/(m² K)"))
     elif given.heat_flux:
         heat = say("edge_flux", flux=schedule_range(given.heat_flux, "W/m²", say))
     if given.head is not None:
@@ -74,9 +66,6 @@ def edge_conditions(
 
 
 def edge_label(case: Case, name: str, held: EdgeConditions, say: Words) -> str:
-    parts = (
-        [say("edge_symmetry")]
-        if name in case.symmetry_sides
-        else edge_conditions(case, name, held, say)
-    )
-    return f"{say.place(name)}: {say.listed(filter(None, parts))}"
+    if name in case.symmetry_sides:
+        return f"{say.place(name)}: {say('edge_symmetry')}"
+    return f"{say.place(name)}: {say.listed(filter(None, edge_conditions(case, name, held, say)))}"

@@ -70,7 +70,7 @@ def _freezing(soil: Soil, written: dict[str, Any], say: Words) -> str:
         curve = marked(say("gradual_front"), soil, "freezing_curve")
     else:
         curve = as_written(written["freezing_curve"]) if soil.freezing_curve else say("sharp_front")
-    return say("semicolon").join([point, curve])
+    return say.clauses([point, curve])
 
 
 def _k0(soil: Soil, say: Words) -> str:
@@ -93,9 +93,8 @@ def _of_soil(soil: Soil, written: dict[str, Any], case: Case, say: Words) -> Ite
     if soil.permeability and (case.mechanical or case.has_groundwater_flow):
         text = amount(soil.permeability, "m/s")
         if soil.permeability_slope and case.analysis.method == "coupled":
-            text += (
-                f" × exp({number(soil.permeability_slope, 4)} (e − {number(soil.void_ratio, 4)}))"
-            )
+            slope, void_ratio = number(soil.permeability_slope, 4), number(soil.void_ratio, 4)
+            text += f" × exp({slope} (e − {void_ratio}))"
         yield [say("permeability"), text]
     if not case.mechanical:
         return
@@ -108,6 +107,6 @@ def _of_soil(soil: Soil, written: dict[str, Any], case: Case, say: Words) -> Ite
         key: value for key, value in written["heave"].items() if key not in ("law", "beta", "xi_f")
     }
     parts = [_LAWS.get(soil.heave.law), as_written(constants), f"ξf = {number(soil.xi_f)}"]
-    yield [say("heave_ratio"), say("semicolon").join(filter(None, parts))]
+    yield [say("heave_ratio"), say.clauses(parts)]
     if (beta := getattr(soil.heave, "beta", None)) is not None:
         yield [say("beta"), number(beta)]

@@ -28,7 +28,7 @@ def of_body(body: Body, case: Case, say: Words) -> dict[str, str]:
     }
     if case.mechanical:
         if body.modulus:
-            found["modulus"] = _by_temperature(as_table(body.modulus), "MPa", 1e6, say)
+            found["modulus"] = _table(as_table(body.modulus), "MPa", 1e6, say)
         found["poisson"] = number(body.poisson)
     return found
 
@@ -76,14 +76,12 @@ def _of_phase(soil: Soil, name: str, case: Case, say: Words) -> dict[str, str]:
     return found
 
 
-def _by_temperature(table: LinearTable, unit: str, size: float, say: Words) -> str:
+def _table(
+    table: LinearTable, unit: str, size: float, say: Words, place: str = "{}\u00a0°C"
+) -> str:
+    """Its one value, or its points from the warmest or highest down."""
     if table.is_constant:
         return amount(table.values[0] / size, unit, _DIGITS)
-    return _points(table, unit, size, "{}\u00a0°C", say)
-
-
-def _points(table: LinearTable, unit: str, size: float, place: str, say: Words) -> str:
-    """From the warmest or highest down."""
     points = [
         f"{amount(value / size, unit, _DIGITS)}\u00a0({place.format(number(argument, 5))})"
         for argument, value in zip(table.arguments[::-1], table.values[::-1], strict=True)
@@ -98,8 +96,7 @@ def _strength(phase: Phase, say: Words) -> dict[str, str]:
         return {"strength": say("no_strength") if phase.creep else say("key_elastic")}
     angles = {"friction": phase.friction_angle, "dilation": phase.dilation_angle}
     stresses = {
-        name: _by_temperature(as_table(getattr(phase, name)), "kPa", 1e3, say)
-        for name in _OF_STRENGTH
+        name: _table(as_table(getattr(phase, name)), "kPa", 1e3, say) for name in _OF_STRENGTH
     }
     if set(_tabled(phase)).intersection(_OF_STRENGTH):
         return {"strength": say("mohr_coulomb_angles", **angles), **stresses}
@@ -123,24 +120,16 @@ def _clay(soil: Soil, say: Words) -> Iterator[list[str]]:
     clay, given = soil.clay, soil.unfrozen.sekiguchi_ohta
     assert clay and given
     k0_nc = marked(number(clay.k0_nc), soil, K0_NC)
-    yield [
-        say("clay"),
-        say(
-            "clay_constants",
-            cc=marked(number(clay.cc, _DIGITS), soil, CC),
-            cs=number(clay.cs, _DIGITS),
-            void_ratio=marked(number(clay.void_ratio, _DIGITS), soil, "void_ratio"),
-            ratio=clay.critical_ratio,
-            k0_nc=k0_nc if given.k0_nc else f"1 − sin φ = {k0_nc}",
-        ),
-    ]
+    constants = {
+        "cc": marked(number(clay.cc, _DIGITS), soil, CC),
+        "cs": number(clay.cs, _DIGITS),
+        "void_ratio": marked(number(clay.void_ratio, _DIGITS), soil, "void_ratio"),
+        "k0_nc": k0_nc if given.k0_nc else f"1 − sin φ = {k0_nc}",
+    }
+    yield [say("clay"), say("clay_constants", ratio=clay.critical_ratio, **constants)]
     if (strength := given.undrained_strength) is None:
         yield [say("ocr"), number(given.ocr, _DIGITS)]
         return
-    text = (
-        amount(strength.values[0] / 1e3, "kPa", _DIGITS)
-        if strength.is_constant
-        else _points(strength, "kPa", 1e3, "y\u00a0=\u00a0{}\u00a0m", say)
-    )
+    text = _table(strength, "kPa", 1e3, say, place="y\u00a0=\u00a0{}\u00a0m")
     yield [say("undrained_strength"), text]
     yield [say("ocr"), say("ocr_from_strength")]

@@ -32,7 +32,7 @@ _WALL_UNITS = {
 
 def span(axis: str, ends: Sequence[float], say: Words) -> str:
     low, high = (round(end, 4) for end in ends)
-    return f"{axis} = {say('range', low=number(low, 4), high=amount(high, 'm', 4))}"
+    return f"{axis} = {say.range(low, high, 'm', 4)}"
 
 
 def terrain(case: Case, say: Words) -> Iterator[Row]:
@@ -78,7 +78,7 @@ def initial_stress(case: Case, say: Words) -> Row:
         sentences = [say("stress_even", **stresses)]
     if initial.pore_pressure is not None:
         sentences.append(say("even_pore_pressure", pressure=initial.pore_pressure / 1e3))
-    return [say("initial_stress"), say("between_sentences").join(sentences)]
+    return [say("initial_stress"), say.sentences(sentences)]
 
 
 def stretch_extent(stretch: Boundary, say: Words) -> str:
@@ -110,7 +110,7 @@ def past(case: Case, say: Words) -> Iterator[Row]:
     items += [say("past_pit", name=each.name) for each in case.regions if each.excavate == BEFORE]
     items += [say("past_strut", name=each.name) for each in case.struts if each.install is None]
     if items:
-        yield [say("past"), say("semicolon").join(items)]
+        yield [say("past"), say.clauses(items)]
 
 
 def _is_weighed(case: Case, structure: Structure) -> bool:
@@ -122,15 +122,17 @@ def _is_weighed(case: Case, structure: Structure) -> bool:
 
 def works(case: Case, say: Words) -> Iterator[Row]:
     """Structures, digging and struts."""
-    joined = say("semicolon").join
     for structure, written in zip(case.structures, case.tables.get("structures", ()), strict=True):
         parts = [structure.material, *_shape(structure.shapes, written)]
-        yield [structure.name, joined([*parts, *_structure(case, structure, say)])]
+        yield [structure.name, say.clauses([*parts, *_structure(case, structure, say)])]
     for region, written in zip(case.regions, case.tables.get("regions", ()), strict=True):
         if region.excavate is not None:
-            yield [region.name, joined([*_shape(region.shapes, written), _digging(region, say)])]
+            yield [
+                region.name,
+                say.clauses([*_shape(region.shapes, written), _digging(region, say)]),
+            ]
     for strut in case.struts if case.mechanical else ():
-        yield [strut.name, joined(_strut(strut, say))]
+        yield [strut.name, say.clauses(_strut(strut, say))]
 
 
 def _shape(shapes: list[str], written: dict[str, Any]) -> list[str]:
@@ -198,9 +200,8 @@ def wall_requirements(case: Case, say: Words) -> Iterator[Row]:
             unit, scale = _WALL_UNITS[name]
             if name == "inflow" and allowable.inflow and not allowable.inflow.is_per_metre:
                 unit = "m³/d"
-            parts.append(
-                f"{say.term(name)} {required_text(name, amount(scale * value, unit), say)}"
-            )
+            required = required_text(name, amount(scale * value, unit), say)
+            parts.append(f"{say.term(name)} {required}")
         if allowable.unfrozen_in:
             parts.append(say("unfrozen_in", soils=say.listed(allowable.unfrozen_in)))
-        yield [say("wall_of_section", name=owner.name), say("semicolon").join(parts)]
+        yield [say("wall_of_section", name=owner.name), say.clauses(parts)]

@@ -6,7 +6,7 @@ from fem_heave.arrays import Array
 from fem_heave.case.schema import SIDE_PLACES, SIDES
 from fem_heave.case.site.boundaries import Boundary
 from fem_heave.fem.grid import Grid
-from fem_heave.report.run import Run, on_day
+from fem_heave.report.run import Run, on_day, points_of
 
 # Of the size of the model. Points are stored in more digits than this.
 _ON_SIDE = 1e-7
@@ -33,7 +33,7 @@ def _of_side(run: Run, side: str, outer: Array) -> Array:
     if side == "top" and domain and domain.surface:
         corners = domain.surface.across(domain.x)
         return np.stack([corners[1:], corners[:-1]], axis=1)
-    bounds, (end, axis) = np.array(run.summary.mesh.bounds), SIDE_PLACES[side]
+    bounds, (end, axis) = run.bounds, SIDE_PLACES[side]
     is_on_side = np.abs(outer[..., axis] - bounds[end, axis]) < _ON_SIDE * np.ptp(bounds)
     return np.asarray(outer[is_on_side.all(axis=1)])
 
@@ -44,7 +44,7 @@ def _of_free_edge(run: Run, name: str) -> Array:
     if not len(table["time_d"]):
         return np.zeros((0, 2, 2))
     rows = on_day(table, table["time_d"][0])
-    points = np.column_stack([rows["x_m"], rows["y_m"]])
+    points = points_of(rows)
     segments = np.stack([points[:-1], points[1:]], axis=1)
     return np.asarray(segments[np.diff(rows["line"]) == 0])
 

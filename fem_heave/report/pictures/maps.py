@@ -1,14 +1,15 @@
 """The fields that the time slider shows. Each map keeps one scale through the whole run."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 from matplotlib.colors import to_rgb
 
-from fem_heave.arrays import Array, Mask
+from fem_heave.arrays import Array
 from fem_heave.case import Case
 from fem_heave.report.blocks import Key
+from fem_heave.report.charts import INK
 from fem_heave.report.pictures.raster import (
     BLANK,
     DECADES,
@@ -27,7 +28,7 @@ from fem_heave.soil.models.interface import TENSION
 Fields = dict[str, Array]
 # Pixels between arrows, and between crosses.
 _STEP = 36
-_INK, _TENSION = "#1c2530", "#c21f00"
+_TENSION = "#c21f00"
 _YIELD = ("#f4f6f8", "#e69f00", "#0072b2")
 # Per cent. The bands narrow toward failure, and the last is soil that is at it.
 _STRENGTH_LEVELS = np.array([0, 20, 40, 60, 70, 80, 90, 99, 100.0])
@@ -47,159 +48,125 @@ class Layer:
     strokes: Sequence[tuple[str, str, float]] = ()
 
 
-@dataclass
+@dataclass(frozen=True)
 class Map:
     title: str
     unit: str  # empty for a map of classes, which has no colour bar
     scale: Scale
+    layer: Callable[[Raster, Fields], Layer]  # paints one output
+    legend: Sequence[Key] = ()
     note: str = ""
-    legend: list[Key] = field(default_factory=list)
-
-    def layer(self, raster: Raster, fields: Fields) -> Layer:
-        raise NotImplementedError
 
 
 def _frozen(fields: Fields) -> Array:
     return np.asarray(fields["frozen_fraction"][fields["triangles"]].mean(axis=1))
 
 
-class Temperature(Map):
-    def __init__(self, outputs: list[Fields], say: Words) -> None:
-        values = np.concatenate(
-            [each["temperature"][each["triangles"]].ravel() for each in outputs]
-        )
-        super().__init__(
-            say("map_temperature"),
-            "°C",
-            temperature_scale(*np.round([values.min(), values.max()], 3)),
-        )
+def _temperature(outputs: list[Fields], say: Words) -> Map:
+    values = np.concatenate([each["temperature"][each["triangles"]].ravel() for each in outputs])
+    scale = temperature_scale(*np.round([values.min(), values.max()], 3))
 
-    def layer(self, raster: Raster, fields: Fields) -> Layer:
-        return Layer(raster.image(raster.of_nodes(fields["temperature"]), self.scale))
+    def layer(raster: Raster, fields: Fields) -> Layer:
+        return Layer(raster.image(raster.of_nodes(fields["temperature"]), scale))
+
+    return Map(say("map_temperature"), "°C", scale, layer)
 
 
-class Displacement(Map):
-    def __init__(self, outputs: list[Fields], say: Words) -> None:
-        scale = size_scale(max(self._sizes(each)[each["triangles"]].max() for each in outputs))
-        legend = [Key(say("key_arrows", longest=amount(scale.levels[-1] / 2, "mm")), _INK)]
-        super().__init__(say("map_displacement"), "mm", scale, legend=legend)
-
-    @staticmethod
-    def _sizes(fields: Fields) -> Array:
+def _displacement(outputs: list[Fields], say: Words) -> Map:
+    def sizes(fields: Fields) -> Array:
         return np.asarray(1e3 * np.linalg.norm(fields["displacement"], axis=1))
 
-    def layer(self, raster: Raster, fields: Fields) -> Layer:
+    scale = size_scale(max(sizes(each)[each["triangles"]].max() for each in outputs))
+
+    def layer(raster: Raster, fields: Fields) -> Layer:
         places, _, nodes, weights = raster.lattice(_STEP)
         moves = 1e3 * np.einsum("pa,pa->p", weights, fields["displacement"][nodes] @ [1, -1j, 0])
-        moves *= 2 * _STEP / self.scale.levels[-1]
+        moves *= 2 * _STEP / scale.levels[-1]
         tails, moves = (places @ [1, 1j])[np.abs(moves) > 1.5], moves[np.abs(moves) > 1.5]
         tips, barbs = tails + moves, moves * np.minimum(0.5, 7 / np.abs(moves))
-        arrows = np.column_stack(
-            [tails, tips, tips - barbs * np.exp(0.45j), tips, tips - barbs * np.exp(-0.45j)]
-        )
+        left, right = tips - barbs * np.exp(0.45j), tips - barbs * np.exp(-0.45j)
+        arrows = np.column_stack([tails, tips, left, tips, right])
         lines = svg_path(np.stack([arrows.real, arrows.imag], axis=-1))
-        return Layer(
-            raster.image(raster.of_nodes(self._sizes(fields)), self.scale), [(lines, _INK, 1.3)]
-        )
+        return Layer(raster.image(raster.of_nodes(sizes(fields)), scale), [(lines, INK, 1.3)])
+
+    legend = [Key(say("key_arrows", longest=amount(scale.levels[-1] / 2, "mm")), INK)]
+    return Map(say("map_displacement"), "mm", scale, layer, legend)
 
 
-class Stress(Map):
-    def __init__(self, outputs: list[Fields], say: Words) -> None:
-        least = np.concatenate([each["principal_stresses"].min(axis=1) for each in outputs])
-        scale = signed_scale(least, DECADES, neutral=False)
-        # Full length is a stress of the unfrozen ground; that of ice and linings would shrink the rest to dots.
-        usual = np.concatenate(
-            [each["principal_stresses"][_frozen(each) < 0.5, 0] for each in outputs]
-        )
-        self._full = float(f"{np.quantile(np.abs(usual), 0.7) if len(usual) else 0:.1g}") or 1.0
-        legend = [Key(say("key_compression"), _INK), Key(say("key_tension"), _TENSION)]
-        super().__init__(
-            say("map_stress"),
-            "kPa",
-            scale,
-            say("stress_note", full=amount(self._full, "kPa")),
-            legend,
-        )
+def _stress(outputs: list[Fields], say: Words) -> Map:
+    least = np.concatenate([each["principal_stresses"].min(axis=1) for each in outputs])
+    scale = signed_scale(least, DECADES, neutral=False)
+    # Full length is a stress of the unfrozen ground; that of ice and linings would shrink the rest to dots.
+    usual = np.concatenate([each["principal_stresses"][_frozen(each) < 0.5, 0] for each in outputs])
+    full = float(f"{np.quantile(np.abs(usual), 0.7) if len(usual) else 0:.1g}") or 1.0
 
-    def layer(self, raster: Raster, fields: Fields) -> Layer:
+    def layer(raster: Raster, fields: Fields) -> Layer:
         places, elements, _, _ = raster.lattice(_STEP)
         along = fields["principal_direction"][elements, :2] * [1, -1]
         directions = np.stack([along, along[:, ::-1] * [-1, 1]], axis=1)
         stresses = fields["principal_stresses"][elements, :2]
-        halves = 0.45 * _STEP * np.sqrt(np.abs(stresses) / self._full).clip(max=1)
+        halves = 0.45 * _STEP * np.sqrt(np.abs(stresses) / full).clip(max=1)
         bars = places[:, None, None] + (halves[..., None] * directions)[:, :, None] * [[-1], [1]]
         strokes = [
-            (svg_path(bars[(halves > 0.5) & (stresses > 0)]), _INK, 1.2),
+            (svg_path(bars[(halves > 0.5) & (stresses > 0)]), INK, 1.2),
             (svg_path(bars[(halves > 0.5) & (stresses < 0)]), _TENSION, 3.2),
         ]
-        return Layer(
-            raster.image(fields["principal_stresses"].min(axis=1)[raster.elements], self.scale),
-            strokes,
-        )
+        at_pixels = fields["principal_stresses"].min(axis=1)[raster.elements]
+        return Layer(raster.image(at_pixels, scale), strokes)
+
+    legend = [Key(say("key_compression"), INK), Key(say("key_tension"), _TENSION)]
+    note = say("stress_note", full=amount(full, "kPa"))
+    return Map(say("map_stress"), "kPa", scale, layer, legend, note)
 
 
-class PorePressure(Map):
-    def __init__(self, outputs: list[Fields], case: Case, say: Words) -> None:
-        self._soils = list(case.soils)
-        values = np.concatenate([each["excess_pore_pressure"] for each in outputs])
-        scale = signed_scale(values, HALF_DECADES, neutral=True)
-        super().__init__(
-            say("map_pore"), "kPa", scale, legend=[Key(say("key_no_water"), BLANK, "area")]
-        )
+def _pore_pressure(outputs: list[Fields], case: Case, say: Words) -> Map:
+    values = np.concatenate([each["excess_pore_pressure"] for each in outputs])
+    scale = signed_scale(values, HALF_DECADES, neutral=True)
 
-    def _dry(self, fields: Fields) -> Mask:
-        frozen = _frozen(fields) >= 0.5
-        return np.asarray(
-            frozen | ~np.isin(fields["material"], self._soils) | (fields["pipes"] >= 0)
-        )
+    def layer(raster: Raster, fields: Fields) -> Layer:
+        is_soil = np.isin(fields["material"], list(case.soils)) & (fields["pipes"] < 0)
+        is_dry = ~is_soil | (_frozen(fields) >= 0.5)
+        return Layer(raster.image(raster.of_nodes(fields["excess_pore_pressure"]), scale, is_dry))
 
-    def layer(self, raster: Raster, fields: Fields) -> Layer:
-        return Layer(
-            raster.image(
-                raster.of_nodes(fields["excess_pore_pressure"]), self.scale, self._dry(fields)
-            )
-        )
+    return Map(say("map_pore"), "kPa", scale, layer, [Key(say("key_no_water"), BLANK, "area")])
 
 
-class Yielded(Map):
-    def __init__(self, say: Words) -> None:
-        scale = Scale(np.arange(4) - 0.5, np.array([to_rgb(colour) for colour in _YIELD]))
-        labels = say.header("key_elastic key_shear_yield key_tension_yield")
-        legend = [Key(label, colour, "area") for label, colour in zip(labels, _YIELD, strict=True)]
-        super().__init__(say("map_yield"), "", scale, legend=legend)
+def _yielded(say: Words) -> Map:
+    scale = Scale(np.arange(4) - 0.5, np.array([to_rgb(colour) for colour in _YIELD]))
 
-    def layer(self, raster: Raster, fields: Fields) -> Layer:
-        return Layer(raster.image(fields["yielded"][raster.elements], self.scale))
+    def layer(raster: Raster, fields: Fields) -> Layer:
+        return Layer(raster.image(fields["yielded"][raster.elements], scale))
+
+    labels = say.header("key_elastic key_shear_yield key_tension_yield")
+    legend = [Key(label, colour, "area") for label, colour in zip(labels, _YIELD, strict=True)]
+    return Map(say("map_yield"), "", scale, layer, legend)
 
 
-class SoilField(Map):
+def _soil_map(name: str, unit: str, scale: Scale, say: Words) -> Map:
     """What a soil model shows of its state. It is NaN, and grey, where another model holds."""
 
-    def __init__(self, name: str, unit: str, scale: Scale, say: Words) -> None:
-        self._name, self._factor = name, 100 if unit == "%" else 1
-        legend = [Key(say(f"key_no_{name}"), BLANK, "area")]
-        super().__init__(say(f"map_{name}"), unit, scale, say(f"{name}_note"), legend)
+    def layer(raster: Raster, fields: Fields) -> Layer:
+        values = (100 if unit == "%" else 1) * _soil_field(fields, name)
+        return Layer(raster.image(values[raster.elements], scale, np.isnan(values)))
 
-    def layer(self, raster: Raster, fields: Fields) -> Layer:
-        values = self._factor * _soil_field(fields, self._name)
-        return Layer(raster.image(values[raster.elements], self.scale, np.isnan(values)))
+    legend = [Key(say(f"key_no_{name}"), BLANK, "area")]
+    return Map(say(f"map_{name}"), unit, scale, layer, legend, say(f"{name}_note"))
 
 
-class StrengthUsed(SoilField):
+def _strength_used(say: Words) -> Map:
     """Cracked soil has a colour of its own, since a crack may leave much strength in shear."""
+    plain = _soil_map("strength_used", "%", stepped_scale(_STRENGTH_LEVELS, "YlOrRd"), say)
+    # One more band, beyond any share, which the colour bar does not show.
+    levels = np.append(_STRENGTH_LEVELS[:-1], [np.inf, np.inf])
+    with_cracks = Scale(levels, np.vstack([plain.scale.colours, to_rgb(_YIELD[TENSION])]))
 
-    def __init__(self, say: Words) -> None:
-        super().__init__("strength_used", "%", stepped_scale(_STRENGTH_LEVELS, "YlOrRd"), say)
-        self.legend.append(Key(say("key_tension_yield"), _YIELD[TENSION], "area"))
-        # One more band, beyond any share, which the colour bar does not show.
-        levels = np.append(_STRENGTH_LEVELS[:-1], [np.inf, np.inf])
-        colours = np.vstack([self.scale.colours, to_rgb(_YIELD[TENSION])])
-        self._with_cracks = Scale(levels, colours)
-
-    def layer(self, raster: Raster, fields: Fields) -> Layer:
+    def layer(raster: Raster, fields: Fields) -> Layer:
         used = 100 * _soil_field(fields, "strength_used")
         shown = np.where(fields["yielded"] == TENSION, np.inf, used)
-        return Layer(raster.image(shown[raster.elements], self._with_cracks, np.isnan(used)))
+        return Layer(raster.image(shown[raster.elements], with_cracks, np.isnan(used)))
+
+    cracked = Key(say("key_tension_yield"), _YIELD[TENSION], "area")
+    return replace(plain, layer=layer, legend=[*plain.legend, cracked])
 
 
 def _soil_field(fields: Fields, name: str) -> Array:
@@ -219,22 +186,20 @@ def _soil_maps(outputs: list[Fields], say: Words) -> Iterator[Map]:
         return np.asarray(values[np.isfinite(values)])
 
     if known("strength_used").size:
-        yield StrengthUsed(say)
+        yield _strength_used(say)
     if (strains := known("creep_strain")).size:
         scale = stepped_scale(_creep_levels(100 * strains), "RdPu")
-        yield SoilField("creep_strain", "%", scale, say)
+        yield _soil_map("creep_strain", "%", scale, say)
     if known("overconsolidation").size:
-        yield SoilField("overconsolidation", "OCR", stepped_scale(_OCR_LEVELS, "YlGn"), say)
+        yield _soil_map("overconsolidation", "OCR", stepped_scale(_OCR_LEVELS, "YlGn"), say)
 
 
 def maps(outputs: list[Fields], case: Case, say: Words) -> Iterator[Map]:
-    yield Temperature(outputs, say)
+    yield _temperature(outputs, say)
     if case.mechanical:
-        yield from (
-            Displacement(outputs, say),
-            Stress(outputs, say),
-            PorePressure(outputs, case, say),
-        )
+        yield _displacement(outputs, say)
+        yield _stress(outputs, say)
+        yield _pore_pressure(outputs, case, say)
         if any(each["yielded"].any() for each in outputs):
-            yield Yielded(say)
+            yield _yielded(say)
         yield from _soil_maps(outputs, say)

@@ -10,13 +10,15 @@ from fem_heave.arrays import Array
 from fem_heave.case import Case
 from fem_heave.case.geometry.shapes import Outline
 from fem_heave.case.site.boundaries import Boundary
+from fem_heave.case.site.ground import BEFORE, Region
 from fem_heave.case.site.structures import Strut
 from fem_heave.report.blocks import Key
 from fem_heave.report.words import Words
+from fem_heave.units import DAY
 
 WORKS, PIPES = "#333333", "#08306b"
 _STRUTS, _CONTACT, _WATER = "#7a3e00", "#e6007e", "#0072b2"
-_ANCHOR_DASHES, _WATER_DASHES = (3.0, 1.0), (6.0, 2.0, 1.0, 2.0)
+_DUG_DASHES, _ANCHOR_DASHES, _WATER_DASHES = (1.0, 1.5), (3.0, 1.0), (6.0, 2.0, 1.0, 2.0)
 # Of the longer side of the window: the length of a load's arrows, and their spacing.
 ARROW_SHARE = 0.04
 _ARROW_SPACING = 0.025
@@ -55,11 +57,18 @@ def part_names(axes: Any) -> None:
 
 def trace(axes: Any, outline: Outline, dashes: tuple[float, ...], colour: str = WORKS) -> None:
     look: dict[str, Any] = {"fill": False, "ec": colour, "lw": 1.0, "ls": (0, dashes), "zorder": 3}
-    axes.add_patch(
-        Circle(outline.points[0], outline.radius, **look)
-        if outline.radius
-        else Polygon(outline.points, **look)
-    )
+    if outline.radius:
+        axes.add_patch(Circle(outline.points[0], outline.radius, **look))
+    else:
+        axes.add_patch(Polygon(outline.points, **look))
+
+
+def draw_dug(axes: Any, region: Region, say: Words) -> Key:
+    trace(axes, region.outline, _DUG_DASHES)
+    if region.excavate == BEFORE:
+        return Key(say("key_dug_before", name=region.name), WORKS, dashes=_DUG_DASHES)
+    day = say.day((region.excavate or 0) / DAY)
+    return Key(say("key_dug", name=region.name, day=day), WORKS, dashes=_DUG_DASHES)
 
 
 def draw_pipes(axes: Any, case: Case, bounds: Array, size: float, named: bool = False) -> None:
@@ -68,12 +77,8 @@ def draw_pipes(axes: Any, case: Case, bounds: Array, size: float, named: bool = 
         places = np.array([pipes.wall.start, pipes.wall.end]) if pipes.wall else centres
         axes.plot(*places.T, "-" if pipes.wall else "o", color=PIPES, ms=size, lw=0.6 * size)
         if named and len(places):
-            write_name(
-                axes,
-                pipes.name,
-                places.mean(axis=0) if pipes.wall else places[places[:, 1].argmax()],
-                PIPES,
-            )
+            at = places.mean(axis=0) if pipes.wall else places[places[:, 1].argmax()]
+            write_name(axes, pipes.name, at, PIPES)
 
 
 def draw_contacts(axes: Any, case: Case, say: Words) -> list[Key]:

@@ -14,26 +14,13 @@ from matplotlib.path import Path
 from fem_heave.arrays import Array, Index, Mask
 from fem_heave.case import Case
 from fem_heave.case.materials.schema import Soil
-from fem_heave.case.site.ground import BEFORE
 from fem_heave.fem.grid import Grid
 from fem_heave.mesh.model import NONE, Mesh
 from fem_heave.mesh.stage import stages
 from fem_heave.report.blocks import Key
 from fem_heave.report.charts import add_legend
 from fem_heave.report.inputs.edges import edge_label
-from fem_heave.report.pictures.marks import (
-    ARROW_SHARE,
-    PIPES,
-    WORKS,
-    draw_contacts,
-    draw_load,
-    draw_pipes,
-    draw_struts,
-    draw_water_table,
-    part_names,
-    trace,
-    write_name,
-)
+from fem_heave.report.pictures import marks
 from fem_heave.report.pictures.window import near_window, show_window
 from fem_heave.report.words import Words
 from fem_heave.results.summary import EdgeConditions, FrozenExtent
@@ -46,7 +33,7 @@ _ZONE = "#56b4e9a0"
 _DRAINS, _PROBES, _SECTIONS = "#009e73", "#b3300b", "#5e3c99"
 # Of the window: room for the lines on its edges.
 _MARGIN = 0.015
-_DASHED, _DOTTED = (4.0, 2.0), (1.0, 1.5)
+_DASHED = (4.0, 2.0)
 
 
 @dataclass(frozen=True)
@@ -100,21 +87,20 @@ def draw_model(axes: Any, model: Model, say: Words, zone_label: str, near: bool)
     if model.zone.any():
         _fill(axes, corners[model.zone], _ZONE)
         keys.append(Key(zone_label, _ZONE, "area"))
-    sides = model.grid.points[
-        model.grid.edges[np.unique(model.grid.element_edges[model.material != NONE])]
-    ]
+    edges = np.unique(model.grid.element_edges[model.material != NONE])
+    sides = model.grid.points[model.grid.edges[edges]]
     lines = np.insert(sides, 2, np.nan, axis=1).reshape(-1, 2)
     axes.plot(*lines.T, color="#00000050", lw=0.25 if near else 0.15, zorder=1.1, rasterized=True)
     window = model.window if near else model.bounds
     keys += _draw_works(axes, model, say, near)
-    keys += draw_contacts(axes, case, say)
-    keys += draw_struts(axes, case, model.window, say, near)
-    keys += draw_water_table(axes, case, model.bounds, say)
+    keys += marks.draw_contacts(axes, case, say)
+    keys += marks.draw_struts(axes, case, model.window, say, near)
+    keys += marks.draw_water_table(axes, case, model.bounds, say)
     keys += _draw_instruments(axes, case, model.window, say, near)
     keys += _draw_edges(axes, model, window, say, near)
     is_loaded = case.mechanical and any(edge.is_loaded for edge in case.boundaries.values())
-    show_window(axes, window, case, say, margin=_MARGIN + ARROW_SHARE * is_loaded)
-    part_names(axes)
+    show_window(axes, window, case, say, margin=_MARGIN + marks.ARROW_SHARE * is_loaded)
+    marks.part_names(axes)
     return keys
 
 
@@ -129,7 +115,7 @@ def _draw_edges(axes: Any, model: Model, window: Array, say: Words, near: bool) 
             LineCollection(list(segments), colors=colour, lw=width, capstyle="round")
         )
         if case.mechanical and case.boundary(name).is_loaded:
-            draw_load(axes, segments, case.boundary(name), window, colour)
+            marks.draw_load(axes, segments, case.boundary(name), window, colour)
         keys.append(Key(edge_label(case, name, model.edges[name], say), colour))
     return keys
 
@@ -143,48 +129,31 @@ def _fill(axes: Any, corners: Array, colour: str) -> None:
 
 
 def _draw_works(axes: Any, model: Model, say: Words, named: bool) -> list[Key]:
-    case, keys = model.case, []
-    for region in case.regions:
-        if region.excavate is not None and region.shapes:
-            trace(axes, region.outline, _DOTTED)
-            if region.excavate == BEFORE:
-                label = say("key_dug_before", name=region.name)
-            else:
-                label = say("key_dug", name=region.name, day=say.day(region.excavate / DAY))
-            keys.append(Key(label, WORKS, dashes=_DOTTED))
+    case = model.case
+    dug = [region for region in case.regions if region.excavate is not None and region.shapes]
+    keys = [marks.draw_dug(axes, region, say) for region in dug]
     for structure in (each for each in case.structures if each.shapes):
         if structure.install is not None:
-            trace(axes, structure.outline, _DASHED)
+            marks.trace(axes, structure.outline, _DASHED)
             label = say("key_built", name=structure.name, day=say.day(structure.install / DAY))
-            keys.append(Key(label, WORKS, dashes=_DASHED))
+            keys.append(Key(label, marks.WORKS, dashes=_DASHED))
         if named:
-            write_name(
-                axes,
-                structure.name,
-                structure.outline.bounds.clip(*model.bounds).mean(axis=0),
-                WORKS,
-            )
-    draw_pipes(axes, case, model.bounds, 3.0 if named else 1.2, named)
+            middle = structure.outline.bounds.clip(*model.bounds).mean(axis=0)
+            marks.write_name(axes, structure.name, middle, marks.WORKS)
+    marks.draw_pipes(axes, case, model.bounds, 3.0 if named else 1.2, named)
     if case.pipes:
-        keys.append(
-            Key(say("key_pipes"), PIPES, "line" if all(each.wall for each in case.pipes) else "dot")
-        )
+        shape = "line" if all(each.wall for each in case.pipes) else "dot"
+        keys.append(Key(say("key_pipes"), marks.PIPES, shape))
     return keys
 
 
 def _draw_instruments(axes: Any, case: Case, window: Array, say: Words, named: bool) -> list[Key]:
     keys = [Key(say("key_sections"), _SECTIONS, dashes=_DASHED)] if case.sections else []
     for section in case.sections:
-        axes.plot(
-            *np.transpose([section.start, section.end]), color=_SECTIONS, lw=1, dashes=_DASHED
-        )
+        ends = np.array([section.start, section.end])
+        axes.plot(*ends.T, color=_SECTIONS, lw=1, dashes=_DASHED)
         if named:
-            write_name(
-                axes,
-                section.name,
-                np.clip([section.start, section.end], *window).T @ [0.2, 0.8],
-                _SECTIONS,
-            )
+            marks.write_name(axes, section.name, ends.clip(*window).T @ [0.2, 0.8], _SECTIONS)
     for label, colour, points in (
         ("key_drains", _DRAINS, case.drains),
         ("key_probes", _PROBES, case.probes),
@@ -195,7 +164,7 @@ def _draw_instruments(axes: Any, case: Case, window: Array, say: Words, named: b
                 *each.at, "o", color=colour, ms=4.5 if named else 3, mec="white", mew=0.5, zorder=4
             )
             if named == np.array_equal(np.clip(each.at, *window), each.at):
-                write_name(axes, each.name, each.at, colour, below=True)
+                marks.write_name(axes, each.name, each.at, colour, below=True)
     return keys
 
 

@@ -85,44 +85,33 @@ class Raster:
             max(round(side * self._per_metre), 1) for side in np.ptp(window, axis=0)
         )
         corners = self.pixels(grid.points)[grid.triangles]
-        seen = (corners.max(axis=1) >= 0).all(axis=1) & (
-            corners.min(axis=1) <= (self.width, self.height)
-        ).all(axis=1)
+        low, high = corners.min(axis=1), corners.max(axis=1)
+        seen = ((high >= 0) & (low <= (self.width, self.height))).all(axis=1)
         image = Image.new("I", (self.width, self.height), -1)
         pen = ImageDraw.Draw(image)
         for element in np.flatnonzero(seen).tolist():
             pen.polygon(corners[element].ravel().tolist(), fill=element)
         self.elements = np.asarray(image)
         rows, columns = np.indices(self.elements.shape) + 0.5
-        points = np.stack(
-            [window[0, 0] + columns / self._per_metre, window[1, 1] - rows / self._per_metre],
-            axis=-1,
-        )
-        weights = grid.barycentric(self.elements, points).clip(0)
+        x, y = window[0, 0] + columns / self._per_metre, window[1, 1] - rows / self._per_metre
+        weights = grid.barycentric(self.elements, np.stack([x, y], axis=-1)).clip(0)
         self._weights = (weights / weights.sum(axis=2, keepdims=True)).astype(np.float32)
         self._nodes = grid.triangles[self.elements]
 
     def pixels(self, points: Array) -> Array:
-        return np.asarray(
-            (points - (self._window[0, 0], self._window[1, 1]))
-            * (self._per_metre, -self._per_metre)
-        )
+        top_left = self._window[0, 0], self._window[1, 1]
+        return np.asarray((points - top_left) * (self._per_metre, -self._per_metre))
 
     def of_nodes(self, values: Array) -> Array:
         return np.asarray(np.einsum("rca,rca->rc", self._weights, values.take(self._nodes)))
 
     def lattice(self, step: int) -> tuple[Array, Index, Index, Array]:
         """Pixels `step` apart that lie in the mesh: their places, elements, nodes and the nodes' weights."""
-        rows, columns = np.mgrid[
-            step // 2 : self.height : step, step // 2 : self.width : step
-        ].reshape(2, -1)
-        at = rows[self.elements[rows, columns] >= 0], columns[self.elements[rows, columns] >= 0]
-        return (
-            np.column_stack(at[::-1]) + 0.5,
-            self.elements[at],
-            self._nodes[at],
-            self._weights[at],
-        )
+        on_lattice = np.zeros(self.elements.shape, bool)
+        on_lattice[step // 2 :: step, step // 2 :: step] = True
+        at = np.nonzero(on_lattice & (self.elements >= 0))
+        places = np.column_stack(at[::-1]) + 0.5
+        return places, self.elements[at], self._nodes[at], self._weights[at]
 
     def image(self, values: Array, scale: Scale, blank: Mask | None = None) -> str:
         """`values` at each pixel as a data URI. `blank` elements are grey, and where there is none is white."""
@@ -131,12 +120,8 @@ class Raster:
             bands[blank[self.elements]] = 1
         bands[self.elements < 0] = 0
         image, png = Image.fromarray(bands), io.BytesIO()
-        image.putpalette(
-            (255 * np.vstack([(1, 1, 1), to_rgb(BLANK), scale.colours]))
-            .round()
-            .astype(np.uint8)
-            .tobytes()
-        )
+        palette = 255 * np.vstack([(1, 1, 1), to_rgb(BLANK), scale.colours])
+        image.putpalette(palette.round().astype(np.uint8).tobytes())
         image.save(png, "PNG")
         return data_uri(png.getvalue(), "image/png")
 

@@ -15,7 +15,7 @@ from fem_heave.report.pictures.maps import Fields, Layer, Map, maps
 from fem_heave.report.pictures.marks import draw_pipes
 from fem_heave.report.pictures.model import Model, draw_model
 from fem_heave.report.pictures.raster import Raster, svg_path
-from fem_heave.report.run import Run, on_day, spread_out
+from fem_heave.report.run import Run, spread_out
 from fem_heave.report.words import Words
 
 _MOST_FRAMES = 31
@@ -65,34 +65,23 @@ def field_pictures(run: Run, say: Words) -> Iterator[Block]:
         if not np.array_equal(fields["triangles"], raster.grid.triangles):
             raster = Raster(Grid(fields["points"], fields["triangles"]), model.window)
         stage = outlines.setdefault(_outlines(raster, fields), len(outlines))
-        frames.append(
-            Frame(say.day(run.days[output]), stage, _front(run, run.days[output], raster))
-        )
+        day = run.days[output]
+        front = "".join(svg_path(raster.pixels(line)[None]) for line in run.front_on(day))
+        frames.append(Frame(say.day(day), stage, front))
         for each, own in zip(shown, layers, strict=True):
             own.append(each.layer(raster, fields))
     views = [_view(model, each, own, say) for each, own in zip(shown, layers, strict=True)]
-    note = (
-        say("some_outputs", shown=len(numbers), count=len(run.days))
-        if len(numbers) < len(run.days)
-        else ""
-    )
-    yield Slider(
-        frames,
-        list(outlines),
-        views,
-        (raster.width, raster.height),
-        numbers.index(run.governing),
-        say("time"),
-        note,
-    )
+    is_thinned = len(numbers) < len(run.days)
+    note = say("some_outputs", shown=len(numbers), count=len(run.days)) if is_thinned else ""
+    size, first = (raster.width, raster.height), numbers.index(run.governing)
+    yield Slider(frames, list(outlines), views, size, first, say("time"), note)
 
 
 def _model(run: Run, outputs: list[Fields]) -> Model:
     first, edges = outputs[0], run.summary.edges
     grid = Grid(first["points"], first["triangles"])
-    swept = np.ptp([each["frozen_fraction"] for each in outputs], axis=0)[grid.triangles].mean(
-        axis=1
-    )
+    at_nodes = np.ptp([each["frozen_fraction"] for each in outputs], axis=0)
+    swept = at_nodes[grid.triangles].mean(axis=1)
     lines = edge_segments(run, grid)
     zone = (swept >= max(swept.max() / 2, 1e-3)) & np.isin(first["material"], list(run.case.soils))
     return Model(run.case, grid, first["material"], zone, run.summary.frozen_extent, edges, lines)
@@ -112,17 +101,8 @@ def _model_picture(model: Model, say: Words, near: bool) -> Picture:
 
 def _outlines(raster: Raster, fields: Fields) -> str:
     grid, material = raster.grid, fields["material"]
-    edges = np.concatenate(
-        [grid.faces_between(material == each).edges for each in np.unique(material)]
-    )
-    return svg_path(raster.pixels(grid.points[grid.edges[np.unique(edges)]]))
-
-
-def _front(run: Run, day: float, raster: Raster) -> str:
-    front = on_day(run.results.front, day)
-    points = raster.pixels(np.column_stack([front["x_m"], front["y_m"]]))
-    lines = np.split(points, np.flatnonzero(np.diff(front["line"])) + 1) if len(points) else []
-    return "".join(svg_path(line[None]) for line in lines)
+    edges = [grid.faces_between(material == each).edges for each in np.unique(material)]
+    return svg_path(raster.pixels(grid.points[grid.edges[np.unique(np.concatenate(edges))]]))
 
 
 def _view(model: Model, shown: Map, layers: list[Layer], say: Words) -> View:

@@ -3,18 +3,16 @@
 import numpy as np
 from matplotlib.collections import LineCollection
 
-from fem_heave.arrays import Array
 from fem_heave.fem.grid import Grid
 from fem_heave.report.blocks import Key, Picture
 from fem_heave.report.pictures.close_up import CloseUp, draw_structures
-from fem_heave.report.pictures.marks import PIPES, WORKS, draw_pipes, trace
+from fem_heave.report.pictures.marks import PIPES, draw_dug, draw_pipes
 from fem_heave.report.pictures.raster import temperature_scale
 from fem_heave.report.pictures.window import round_about
-from fem_heave.report.run import Run, on_day
+from fem_heave.report.run import Run
 from fem_heave.report.words import Words
 from fem_heave.units import DAY
 
-_DOTTED = (1.0, 1.5)
 _WEAKEST = "#e6007e"  # a colour that the temperature scale lacks
 # In one column, a window that is so many times as wide as it is high would be too low to read.
 _WIDE_ASPECT = 1.6
@@ -25,13 +23,11 @@ _HALF_FROZEN = 0.5
 def wall_picture(run: Run, say: Words) -> Picture | None:
     output, case = _output(run), run.case
     day, fields = run.days[output], run.results.fields(output)
-    front = on_day(run.results.front, day)
-    if not len(front["time_d"]):
+    if not (front := run.front_on(day)):
         return None
-    points = np.column_stack([front["x_m"], front["y_m"]])
     # Frost from an edge has a front on one side only.
     frozen = fields["points"][fields["frozen_fraction"] >= _HALF_FROZEN]
-    shown = np.vstack([points, frozen, *(each.centres for each in case.pipes)])
+    shown = np.vstack([*front, frozen, *(each.centres for each in case.pipes)])
     window = round_about(shown, run.bounds)
     width, height = np.ptp(window, axis=0)
     view = CloseUp(case, window, say, is_wide=bool(width > _WIDE_ASPECT * height))
@@ -42,14 +38,12 @@ def wall_picture(run: Run, say: Words) -> Picture | None:
     scale = temperature_scale(seen.min(), seen.max())
     view.paint(grid, temperature, scale, "°C")
     keys = [Key(say("key_front"), "#000000"), *draw_structures(view.axes, grid, fields, say)]
-    view.axes.add_collection(LineCollection(_lines(front, points), colors="black", lw=1.2))
+    view.axes.add_collection(LineCollection(front, colors="black", lw=1.2))
     draw_pipes(view.axes, case, run.bounds, 3.0)
     keys += [Key(say("key_pipes"), PIPES, "dot")] if case.pipes else []
     for region in case.regions:
         if region.shapes and (region.excavate or 0) >= day * DAY > 0:
-            trace(view.axes, region.outline, _DOTTED)
-            label = say("key_dug", name=region.name, day=say.day((region.excavate or 0) / DAY))
-            keys.append(Key(label, WORKS, dashes=_DOTTED))
+            keys.append(draw_dug(view.axes, region, say))
     if (verdict := run.summary.verdict.digging) and verdict.weakest:
         view.axes.plot(*verdict.weakest.at, "o", color=_WEAKEST, mec="white", ms=8, clip_on=False)
         keys.append(Key(say("key_weakest", day=say.day(verdict.weakest.day)), _WEAKEST, "dot"))
@@ -64,7 +58,3 @@ def _output(run: Run) -> int:
         return run.most_frozen
     last = int(np.searchsorted(run.days, digging * (1 + 1e-9))) - 1
     return last if last > 0 else run.most_frozen
-
-
-def _lines(front: dict[str, Array], points: Array) -> list[Array]:
-    return np.split(points, np.flatnonzero(np.diff(front["line"])) + 1)

@@ -56,7 +56,7 @@ def _shaped(low: Array, high: Array, bounds: Array, aspect: float) -> Array:
 def show_window(axes: Any, window: Array, case: Case, say: Words, margin: float = 0.0) -> None:
     low, high = window + margin * np.ptp(window, axis=0).max() * np.array([[-1], [1]])
     axes.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), aspect="equal")
-    axes.set(xlabel=say("radius_axis") if case.axisymmetric else "x (m)", ylabel="y (m)")
+    axes.set(xlabel=say.x_axis(case.axisymmetric), ylabel="y (m)")
     axes.grid(False)
     width, height = high - low
     if width < _SLENDER * height:

@@ -30,7 +30,7 @@ def status(summary: Progress, say: Words) -> Iterator[Block]:
         yield Text(say("incomplete", **days), "banner bad")
     if isinstance(summary, Summary) and summary.revision < REVISION:
         corrected = [say(f"corrected_after_{each}") for each in range(summary.revision, REVISION)]
-        text = say("between_sentences").join([say("earlier_version"), *corrected])
+        text = say.sentences([say("earlier_version"), *corrected])
         yield Text(text, "banner caution")
 
 
@@ -85,11 +85,7 @@ def _card(run: Run, headline: Headline, say: Words) -> Card:
         when = say.day(course["time_d"][thickest])
         details.append(say("mean_temperature", value=mean, day=when))
     details += headline.details(summary, say)
-    return (
-        headline.label(say),
-        headline.text(summary, say),
-        say("semicolon").join(filter(None, details)),
-    )
+    return headline.label(say), headline.text(summary, say), say.clauses(details)
 
 
 def _warnings(run: Run, say: Words) -> Iterator[Block]:

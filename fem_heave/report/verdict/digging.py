@@ -23,7 +23,7 @@ class Statement:
         yield Text(self.verdict, f"banner verdict {self.style}")
         yield from (Text(each, f"banner reason {self.style}") for each in self.reasons)
         if self.facts:
-            yield Text(say("between_sentences").join(self.facts), "banner")
+            yield Text(say.sentences(self.facts), "banner")
 
 
 def statements(summary: Summary, say: Words) -> list[Statement]:
@@ -76,10 +76,8 @@ def _days(digging: Digging, say: Words) -> Iterator[str]:
         if opening.ready_day is not None and opening.may_dig_day is None:
             yield say("wall_lapses")
     if digging.needs_only_time and not digging.is_cleared:
-        yield say(
-            "dig_later" if len(digging.openings) == 1 else "dig_all_later",
-            day=say.day(digging.may_dig_day),
-        )
+        wording = "dig_later" if len(digging.openings) == 1 else "dig_all_later"
+        yield say(wording, day=say.day(digging.may_dig_day))
 
 
 def _weakest(digging: Digging, say: Words) -> Iterator[str]:

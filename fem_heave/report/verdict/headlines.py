@@ -139,7 +139,7 @@ def _of_wall(summary: Summary) -> Iterator[Headline]:
         yield Headline("wall", Figure(f"{name}.{CLOSED_DAY}"), "closure", "d")
     digging = summary.verdict.digging
     yield Headline("wall", Figure(DIGGING_DAY), "digging_day", "d")
-    for name, opening in digging.openings.items() if digging else ():
+    for name, opening in summary.verdict.openings.items():
         for kind, limit in OF_OPENINGS.items():
             if limit in opening.limits:
                 yield Headline("wall", Figure(f"{name}.{kind}"), kind, opening.limits[limit].unit)

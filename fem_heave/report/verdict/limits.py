@@ -35,7 +35,7 @@ def banner(run: Run, place: str, verdict: Verdict, say: Words) -> Text:
     if not run.results.complete:
         reservations.append(say("so_far", day=say.day(run.summary.time_d)))
     style = "caution" if level == "none" and reservations else LEVEL_STYLES[level]
-    return Text(say("between_sentences").join([text, *reservations]), f"banner {style}")
+    return Text(say.sentences([text, *reservations]), f"banner {style}")
 
 
 def reservations_on(summary: Summary, place: str, verdict: Verdict, say: Words) -> list[str]:
@@ -74,7 +74,7 @@ def damage_without_limits(summary: Summary, say: Words) -> Iterator[tuple[str, l
 
 def damage_banners(summary: Summary, say: Words) -> Iterator[Text]:
     for name, sentences in damage_without_limits(summary, say):
-        text = say("between_sentences").join([say("verdict_unset", place=name), *sentences])
+        text = say.sentences([say("verdict_unset", place=name), *sentences])
         yield Text(text, "banner caution")
 
 
@@ -112,7 +112,7 @@ def limits(run: Run, say: Words) -> Iterator[Block]:
     names = [name for _, verdict in run.verdicts() for name in verdict.limits]
     has_totals = any(name.startswith("total_") or name == "force" for name in names)
     notes = say.header("limits_note totals_note" if has_totals else "limits_note")
-    yield Text(say("between_sentences").join(notes), "note")
+    yield Text(say.sentences(notes), "note")
 
 
 def _peak(summary: Summary, limit: Limit, say: Words) -> str:
@@ -137,9 +137,8 @@ def _reached(verdict: Verdict, limit: Limit, level: Level, say: Words) -> str:
     day = limit.day_of(level)
     if day is None:
         return say("not_reached")
-    return (
-        say.day(day) if level == "limit" else f"{say.day(day)} ({percent(verdict.share_of(level))})"
-    )
+    share = "" if level == "limit" else f" ({percent(verdict.share_of(level))})"
+    return say.day(day) + share
 
 
 def _watch(place: str, watch: Watch, say: Words) -> str:

@@ -6,7 +6,7 @@ import numpy as np
 
 from fem_heave.report.blocks import Picture
 from fem_heave.report.charts import COLOURS, DASHED, GREY, Chart
-from fem_heave.report.run import broken
+from fem_heave.report.run import broken, points_of
 from fem_heave.report.words import Words, point
 from fem_heave.results.summary import Perimeter, Summary
 
@@ -16,8 +16,7 @@ _TICKS = 5
 
 
 def perimeter_charts(summary: Summary, say: Words) -> Iterator[Picture]:
-    digging = summary.verdict.digging
-    for name, opening in digging.openings.items() if digging else ():
+    for name, opening in summary.verdict.openings.items():
         if perimeter := opening.perimeter:
             for column, unit in (("thickness_m", "m"), ("temperature_C", "°C")):
                 if np.isfinite(perimeter.column(column)).any():
@@ -41,6 +40,6 @@ def _chart(perimeter: Perimeter, column: str, chart: Chart, say: Words) -> Pictu
     # A distance round a face tells an engineer nothing, and coordinates do.
     evenly = (np.arange(_TICKS) + 0.5) / _TICKS * table["distance_m"][-1]
     ticks = np.unique(np.searchsorted(table["distance_m"], evenly))
-    places = np.column_stack([table["x_m"], table["y_m"]])[ticks].round(1) + 0.0
+    places = points_of(table)[ticks].round(1) + 0.0
     chart.axes.set_xticks(table["distance_m"][ticks], [point(*each) for each in places], size=7)
     return chart.picture()

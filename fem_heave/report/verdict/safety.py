@@ -95,6 +95,5 @@ def _mechanism(run: Run, safety: Safety, say: Words) -> Picture:
 
 
 def _at_nodes(grid: Grid, in_elements: Array) -> Array:
-    nodes, count = grid.triangles.ravel(), len(grid.points)
-    total = np.bincount(nodes, np.repeat(in_elements, 3), count)
-    return np.asarray(total / np.bincount(nodes, minlength=count).clip(1))
+    at_corners = np.repeat(in_elements, 3)
+    return np.asarray(grid.to_nodes(at_corners) / grid.to_nodes(np.ones(len(at_corners))).clip(1))

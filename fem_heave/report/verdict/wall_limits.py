@@ -18,8 +18,7 @@ def _factor(value: float, is_lower_bound: bool, say: Words) -> str:
 
 
 def wall_limits(summary: Summary, say: Words) -> Iterator[Block]:
-    digging, walls = summary.verdict.digging, summary.verdict.walls
-    openings = digging.openings if digging else {}
+    openings, walls = summary.verdict.openings, summary.verdict.walls
     rows = [
         [
             say("round_opening" if is_round else "on_section", name=place, limit=say.term(name)),
