@@ -22,6 +22,7 @@ ksf = 1000 * psf = KSF = Ksf
 tsf = 2000 * psf = TSF = Tsf
 pcf = force_pound / foot ** 3 = PCF = Pcf
 ksc = force_kilogram / centimeter ** 2 = KSC = Ksc
+με = 1e-6
 KN = kilonewton
 KPa = kilopascal
 KG = kilogram = Kg
@@ -37,7 +38,7 @@ kgK = kilogram * kelvin
 @alias kip_per_square_inch = KSI = Ksi
 @alias metric_ton = T = mt = MT
 @alias survey_foot = usft = ftUS = USft = USFT
-@alias degree = grad = Grad
+@alias degree = grad = Grad = 度
 @alias degree_Celsius = C = oC
 @alias degree_Fahrenheit = F
 @alias day = 日
@@ -50,7 +51,7 @@ _PREFIXES = {"nano", "micro", "milli", "centi", "deci", "deca", "hecto", "kilo",
 _TAKE_A_PREFIX = {
     *("meter", "gram", "second", "liter", "radian", "newton", "Nm", "pascal", "bar"),
     *("watt", "watt_hour", "joule", "calorie", "british_thermal_unit"),
-    *("force_gram", "force_pound", "pound_force_per_square_inch", "meter_Hg", "siemens"),
+    *("force_gram", "force_pound", "pound_force_per_square_inch", "meter_Hg", "siemens", "strain"),
 }
 # How people type powers, products and degrees, each as a pattern and pint's way of writing it.
 _TYPOGRAPHY = (

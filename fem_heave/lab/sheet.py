@@ -53,7 +53,9 @@ BACK_PRESSURE = Column(
     required=False,
     heads_block=True,
 )
-_BACK_PRESSURE_NAME = re.compile(r"back[ _-]?press\w*|背圧|バックプレッシャー", re.IGNORECASE)
+_BACK_PRESSURE_NAME = re.compile(
+    r"back[ _-]?press\w*|\bBP(?= ?[=:])|背圧|バックプレッシャー", re.IGNORECASE
+)
 _EFFECTIVE = re.compile(r"effective|consolidation|\bnet\b|['′’]|有効|圧密", re.IGNORECASE)
 # What a logger records against, and the fewest lines in a row that show it to be doing so.
 _LOGGED_AGAINST = re.compile(r"time|elapsed|strain|displacement|時間|ひずみ|変位", re.IGNORECASE)
@@ -152,7 +154,7 @@ def read_sheet(
             _check_range(whole, key, wanted[key], table.unit(headers[key]))
             usable &= ~(blank[key] & _is_needed(wanted[key], values))
     for key in headers:
-        if wanted[key].kind is None:
+        if wanted[key].kind is None and not wanted[key].heads_block:
             whole.refuse(blank[key] & usable, key, "is blank. Fill it in on every line.")
     if any(blank[key][usable].all() for key in headers if wanted[key].required):
         raise whole.error("no line has all the values that are needed. Fill in the tests.")
@@ -167,7 +169,11 @@ def read_sheet(
             whole.note(f'"{header}" has no unit, and is read as a fraction, not a percentage.')
     for remark in [*table.skipped, *table.source.assumptions]:
         # A title is harmless. Anything else that the reader dropped may have been a test.
-        tell = whole.note if "above the header" in remark else whole.warn
+        tell = (
+            whole.note
+            if "above the header" in remark or "back pressure of" in remark
+            else whole.warn
+        )
         tell(f"Skipped or assumed: {remark}")
     for key, header in headers.items():
         if blank[key][usable].all():
@@ -208,7 +214,12 @@ def _find_headers(
             name for name in table.names if name in matches and name not in headers.values()
         ]
         if column.is_net_stress and len(candidates) > 1:
-            candidates = list(filter(is_effective, candidates)) or candidates
+            # With the water pressure at hand, the total stress is the one that is not in doubt.
+            water = [wanted[each] for each in ("pore_pressure", "back_pressure") if each in wanted]
+            wants_total = any(table.find(*each.headers) for each in water)
+            candidates = [
+                each for each in candidates if is_effective(each) != wants_total
+            ] or candidates
         if len(candidates) == 1:
             headers[key] = candidates[0]
         elif candidates:
@@ -250,24 +261,31 @@ def _take_back_pressure(
     mentions = [
         name for name in mentions if any(re.search("[1-9]", each) for each in table.texts(name))
     ]
-    titles = [title for title in table.source.titles if _BACK_PRESSURE_NAME.search(title)]
+    titles = [title for title in table.source.remarks if _BACK_PRESSURE_NAME.search(title)]
     stated = _stated_back_pressure(titles[0]) if len(titles) == 1 and not mentions else None
     if stated is not None and "back_pressure" in wanted:
         values["back_pressure"] = np.full(len(table.lines), stated)
-        table.source.note(f"a back pressure of {stated / 1e3:g} kPa is taken from above the header")
+        table.source.note(f"a back pressure of {stated / 1e3:g} kPa is taken from a note")
     elif (mentions or titles) and stated != 0:
         for key, header in headers.items():
             if wanted[key].is_net_stress and not is_effective(header):
                 raise table.source.error(
                     f'mentions a back pressure, so "{header}" may be a total stress. Subtract the '
                     f'back pressure if it is, and head the column "effective {wanted[key].headers[0]}".'
+                    + ' Or add a column "back pressure".'
+                    * ("back_pressure" in wanted)
                 )
 
 
 def _stated_back_pressure(title: str) -> float | None:
     """From a title like "Back pressure: 200 kPa" or "Back pressure (kPa); 200"."""
     rest = _BACK_PRESSURE_NAME.split(title)[1]
-    found = re.match(r"[\s:=;]*(?:[(\[](.+?)[)\]])?[\s:=;]*(\d+(?:\.\d+)?)[\s;]*([^\s;,)]*)", rest)
+    if re.match(r"[\s:=;]*(none|nil|なし)", rest, re.IGNORECASE):
+        return 0.0
+    # Further digits may be decimals after a comma, or the pressures of other specimens.
+    found = re.fullmatch(
+        r"[\s:=;]*(?:[(\[](.+?)[)\]])?[\s:=;]*(\d+(?:\.\d+)?)[\s;]*([^\s;,)\d]*2?)\D*", rest
+    )
     try:
         return to_si(f"{found[2]} {found[1] or found[3]}", STRESS) if found else None
     except UnitError:

@@ -128,9 +128,12 @@ def _along_section(case: Case, table: Monitoring, target: Target, elevations: Ar
             f"at y = {top:g} m. Give the elevation of y = 0 as datum, even if it is 0."
         )
     drop = top - (elevations - (table.datum or 0.0))
-    return np.asarray(
-        drop * np.linalg.norm(np.subtract(section.end, section.start)) / (top - toe)
-    ).round(9)
+    return (
+        np.asarray(
+            drop * np.linalg.norm(np.subtract(section.end, section.start)) / (top - toe)
+        ).round(9)
+        + 0.0
+    )
 
 
 def _from_baseline(instrument: Instrument, table: Monitoring, duration: float) -> Instrument:

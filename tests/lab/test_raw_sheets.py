@@ -59,12 +59,43 @@ def test_one_sample_at_several_pressures_is_no_curve(tmp_path):
         ("圧密応力,背圧,主応力差", lambda s: (s, 300, 2 * s), "", "CD"),
         ("Cell pressure,Back pressure,u,q", lambda s: (s + 300, 300, 300 + s / 2, s), "", "CU"),
         ("Cell pressure,Back pressure,Δu,q", lambda s: (s + 300, 300, s / 2, s), "", "CU"),
+        ("Cell pressure,u,Δu,q", lambda s: (s + 300, 300 + s / 2, s / 2, s), "", "CU"),
+        ("Cell pressure,Effective cell pressure,u,q", lambda s: (s, s / 2, s / 2, s), "", "CU"),
         ("圧密応力,背圧,間隙水圧,主応力差", lambda s: (s, 300, 300 + s / 2, s), "", "CU"),
     ],
 )
 def test_a_back_pressure_is_subtracted_once(tmp_path, header, row, title, test):
     header = ",".join(f"{name} (kPa)" for name in header.split(","))
     assert_sand(sheet(tmp_path, header, map(row, CELLS), title), test)
+
+
+def test_repeated_tests_are_no_curves(tmp_path):
+    rows = [(cell, strain, q) for cell in CELLS for strain, q in ((4, 60), (6, 90), (9, 120))]
+    path = sheet(tmp_path, "Cell pressure (kPa),Strain (%),q (kPa)", rows)
+    assert fit_triaxial_strength(path, test="UU")["cohesion_kPa"] == pytest.approx(45)
+
+
+def test_each_stage_of_a_multi_stage_test_has_its_own_15_per_cent(tmp_path):
+    rows = [
+        (cell, 7 * stage + strain, 2 * cell * min(strain / 5, 1))
+        for stage, cell in enumerate(CELLS)
+        for strain in range(7)
+    ]
+    assert_sand(sheet(tmp_path, "Cell pressure (kPa),Strain (%),q (kPa)", rows))
+
+
+@pytest.mark.parametrize(
+    ("title", "header", "says"),
+    [
+        ("Back pressure: 200, 300 and 400 kPa\n", "Cell pressure", "may be a total stress"),
+        ("Back pressure (MPa): 0.2 / 0.3\n", "Cell pressure", "may be a total stress"),
+        ("", "Effective cell pressure", "before shearing, or at failure"),
+    ],
+)
+def test_a_cell_pressure_that_is_in_doubt_is_refused(tmp_path, title, header, says):
+    path = sheet(tmp_path, f"{header} (kPa),u (kPa),q (kPa)", [(s, s / 2, s) for s in CELLS], title)
+    with pytest.raises(InputError, match=says):
+        fit_triaxial_strength(path, test="CU")
 
 
 def test_a_pore_pressure_that_may_be_the_excess_is_refused(tmp_path):

@@ -196,6 +196,61 @@ def test_setting_out_is_no_pipe_and_a_doubtful_mark_is_refused(tmp_path):
         load(tmp_path, document, "at")
 
 
+@pytest.mark.parametrize(
+    "extra",
+    [
+        lambda block: block.add_lwpolyline(
+            [(0.1, 0.1), (0.3, 0.1), (0.3, 0.2), (0.1, 0.2)], close=True
+        ),
+        lambda block: block.add_lwpolyline([(0.2, 0), (0.32, 0.02), (0.32, -0.02)], close=True),
+        lambda block: block.add_line((0.4, 0.4), (0.4, 0.4)),
+        lambda block: block.add_circle((0.015, 0), 0.02),
+        lambda block: block.add_hatch().paths.add_polyline_path(
+            [(0, 0), (RADIUS, 0, 0.414), (0, RADIUS)]
+        ),
+    ],
+    ids=["label box", "arrowhead", "zero-length line", "inner tube", "quarter fill"],
+)
+def test_a_library_symbol_on_its_own_layer_is_one_pipe_whatever_adorns_it(tmp_path, extra):
+    document, space = new()
+    block = document.blocks.new("symbol")
+    block.add_circle((0, 0), RADIUS), extra(block)
+    for entity in block:
+        entity.dxf.layer = "Symbols"
+    (
+        space.add_circle((0, 0), RADIUS, {"layer": "L"}),
+        space.add_blockref("symbol", (1, 0), {"layer": "L"}),
+    )
+    assert load(tmp_path, document, "at").pipes[0].centres.tolist() == [[0, 0], [1, 0]]
+
+
+def test_a_half_circle_has_the_centre_of_the_whole_and_a_balloon_is_refused(tmp_path):
+    document, space = new()
+    space.add_lwpolyline(
+        [(1, -RADIUS, 1), (1, RADIUS, 0)], "xyb", close=True, dxfattribs={"layer": "L"}
+    )
+    assert load(tmp_path, document, "at").pipes[0].centres.tolist() == [[1, 0]]
+    space.add_circle((1.3, 0.4), 0.12, {"layer": "L"})
+    with pytest.raises(InputError, match=r"the mark at \[1.3, 0.4\]"):
+        load(tmp_path, document, "at")
+
+
+def test_a_row_with_surveyed_levels_is_not_taken_for_a_vertical_section(tmp_path):
+    document, space = new()
+    for x, z in enumerate((-0.5, -0.52, -0.49)):
+        space.add_point((x, -5, z), {"layer": "L"})
+    with pytest.raises(InputError, match="Add plane"):
+        load(tmp_path, document, "at")
+    assert load(tmp_path, document, "at", plane="plan").pipes[0].centres[:, 1].tolist() == [-5] * 3
+
+
+def test_an_outline_in_metres_under_a_default_of_inches_is_refused(tmp_path):
+    document, space = new(1)
+    space.add_circle((0, 0), 20, {"layer": "L"})
+    with pytest.raises(InputError, match="probably a default"):
+        load(tmp_path, document, "polygon")
+
+
 BANK = [(-60, 0), (0, 0), (6, 3), (60, 3)]
 
 

@@ -49,6 +49,21 @@ def test_a_sensor_that_is_named_like_a_time_does_not_turn_the_table(saved):
     assert read_series(saved("No,Date,24 h\n1,2026-04-01,3\n2,2026-04-02,4")).names == ["24 h"]
 
 
+@pytest.mark.parametrize(
+    ("header", "cells"),
+    [("target", ["-20", "-20", "-25", "-25"]), ("operator", ["Sato", "Ito"] * 2)],
+)
+def test_a_target_temperature_or_a_shift_is_no_label(saved, header, cells):
+    times = [f"2026-04-0{day} {hour}:00" for day in (1, 2) for hour in (10, 15)]
+    rows = [f"{time},{cell},-19" for time, cell in zip(times, cells, strict=True)]
+    assert "brine" in read_series(saved("\n".join([f"date,{header},brine", *rows]))).names
+
+
+def test_dates_across_the_page_with_a_counter_and_a_column_of_units(saved):
+    series = read_series(saved("No,Sensor,Unit,2026-04-01,2026-04-05\n1,T7,°F,-4,-13"))
+    assert given(series, "T7", TEMPERATURE) == pytest.approx([-20, -25])
+
+
 def test_a_weekday_is_no_label(saved):
     days = ["Mon", "Tue", "Wed", "Thu", "Fri"]
     rows = [

@@ -40,6 +40,11 @@ def test_offsets_are_interpolated_from_the_collar_and_turned_to_the_case(tmp_pat
     np.testing.assert_allclose(turned, [[0.2, 0], [0, -0.1]], atol=1e-12)
 
 
+def test_a_row_counter_is_not_the_number_of_the_pipe(tmp_path):
+    read = offsets(tmp_path, "No.,Pipe #,dx (m),dy (m)\n1,2,0.1,0\n2,1,0,0")
+    np.testing.assert_allclose(read, [[0, 0], [0.1, 0]])
+
+
 @pytest.mark.parametrize(
     ("text", "keys", "says"),
     [
@@ -50,7 +55,9 @@ def test_offsets_are_interpolated_from_the_collar_and_turned_to_the_case(tmp_pat
         ("pipe,MD,inc,azi\nA1,20,1,0\nB2,20,2,0", {"depth": 9}, 'pipe "B2"'),
         ("pipe,dx (m),dy (m)\n1,0.1,0", {"depth": 9}, "depth: has no effect"),
         ("pipe,x,y\n1,2,-4", {"north": 9}, "north: has no effect"),
-        ("pipe,East (m),North (m)\n1,512345,20", {}, "head coordinates x and y"),
+        ("pipe,East (m),North (m)\n1,2,-4", {}, "must have the columns"),
+        ("pipe,MD,East (m),North (m)\n1,0,2,-4\n1,9,2,-4", {"depth": 9}, "4.472 m from its design"),
+        ("pipe,MD,x,y\n1,0,0,0\n1,9,0.1,0", {"depth": 9}, "4.472 m from its design"),
     ],
 )
 def test_mistakes(tmp_path, text, keys, says):

@@ -16,14 +16,10 @@ if TYPE_CHECKING:
 Shape = Literal["outline", "line", "circle", "ring", "pipes"]
 
 # The least and greatest size of a shape, over the width of the domain, for the unit that a drawing
-# states to be believed. A template's default unit is wrong by a factor of 39 (inches) or 1000.
-_PLAUSIBLE_SIZES: dict[Shape, tuple[float, float]] = {
-    "line": (1 / 30, 300),
-    "outline": (1 / 300, 30),
-    "circle": (1 / 300, 30),
-    "ring": (1 / 300, 30),
-    "pipes": (1 / 300, 300),
-}
+# states to be believed. A template's default of millimetres or metres is wrong by a factor of 1000.
+_PLAUSIBLE_LINE, _PLAUSIBLE_SHAPE = (1 / 30, 300), (1 / 300, 30)
+# The other default is wrong by a factor of only 25 or 39.
+_PLAUSIBLE_IN_INCHES = (1 / 30, 3)
 
 
 class DrawingLayer(Table):
@@ -83,8 +79,9 @@ def _check_size(
     drawn: "DrawnLayer", shape: Shape, width: float, diameter: float, unit: str | None
 ) -> None:
     size = np.ptp(np.vstack([each.points for each in drawn.curves]), axis=0).max()
-    least, greatest = (width * share for share in _PLAUSIBLE_SIZES[shape])
-    if shape == "pipes":  # a single one is only as large as its symbol
+    usual = _PLAUSIBLE_LINE if shape == "line" else _PLAUSIBLE_SHAPE
+    least, greatest = width * np.array(_PLAUSIBLE_IN_INCHES if unit == "in" else usual)
+    if shape == "pipes" and unit != "in":  # a single one is only as large as its symbol
         least = min(least, diameter / 4)
     if size and not least <= size <= greatest:
         raise ValueError(

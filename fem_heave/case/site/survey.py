@@ -2,8 +2,6 @@
 
 from typing import Annotated
 
-import numpy as np
-
 from fem_heave.arrays import Array
 from fem_heave.case.values.data_file import DataFile, refusals_as_mistakes
 from fem_heave.case.values.fields import NOT_NEGATIVE, Bearing, Context, Length, key
@@ -27,19 +25,10 @@ class Survey(DataFile):
         return positions
 
     def _read(self, design: Array, context: Context) -> Array:
-        from fem_heave.readers.tables.surveys import read_survey
+        from fem_heave.readers.tables.surveys import SurveySettings, read_survey
 
+        settings = SurveySettings(self.unit, self.depth, self.north)
         with refusals_as_mistakes():
-            survey = read_survey(self.file, self.options(), self.unit, self.depth, len(design))
-        places = survey.places
-        if self.north is not None:
-            if not survey.are_offsets:
-                raise ValueError(
-                    f"north: has no effect, since {self.file} gives x and y. Remove it."
-                )
-            cosine, sine = np.cos(np.radians(self.north)), np.sin(np.radians(self.north))
-            places = places @ [[cosine, -sine], [sine, cosine]]
-        drilled = design.copy()
-        drilled[survey.pipes] = places + survey.are_offsets * design[survey.pipes]
-        context.log.add(survey.source)
+            drilled, source = read_survey(self.file, self.options(), settings, design)
+        context.log.add(source)
         return drilled

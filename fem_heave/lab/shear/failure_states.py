@@ -1,5 +1,6 @@
 """The stresses at failure of each triaxial specimen, from a summary of the tests or from their curves."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -9,12 +10,16 @@ from fem_heave.lab.sheet import Sheet, is_effective
 
 # The axial strain at which a test without a peak is taken to fail, as in JGS 0521 to 0524.
 _FAILURE_STRAIN = 0.15
+# The first reading of a test is at less strain than this.
+_FIRST_READING = 0.02
 # A logged cell pressure wanders by less than this share of itself, plus this many Pa.
 _CELL_DRIFT, _CELL_NOISE = 0.05, 3e3
-# Repeated tests differ by less than this ratio, but a curve starts at less than it of its peak.
-_START_OF_CURVE = 0.7
-# Rows that a curve needs to be known as one, with a column of strain and without.
-_FEWEST_READINGS, _FEWEST_WITHOUT_STRAIN = 3, 5
+# Repeated tests at one cell pressure may rise by chance, but not over so many rows, nor from such a
+# small share of the greatest deviator stress.
+_RISING_BY_CHANCE, _START_OF_CURVE = 5, 0.25
+# The share of the steps along a curve that go forward, in spite of the logger's noise.
+_FORWARD = 0.8
+_FEWEST_READINGS = 3
 
 
 def at_failure(sheet: Sheet) -> Sheet:
@@ -51,12 +56,12 @@ def _runs(sheet: Sheet) -> list[Index]:
 
 
 def _is_curve(sheet: Sheet, rows: Index) -> bool:
-    deviator, fewest = sheet["deviator"][rows], _FEWEST_WITHOUT_STRAIN
-    if "strain" in sheet:
-        fewest = _FEWEST_READINGS
-    # Curves that were logged from half-way up are known by their length.
-    is_long = len(rows) >= 4 * _FEWEST_WITHOUT_STRAIN
-    return is_long or (len(rows) >= fewest and deviator.min() < _START_OF_CURVE * deviator.max())
+    """Whether the strain rises from row to row or, without one, the deviator stress up to its peak."""
+    deviator = sheet["deviator"][rows]
+    progress = sheet["strain"][rows] if "strain" in sheet else deviator[: deviator.argmax() + 1]
+    if len(progress) < _FEWEST_READINGS or np.mean(np.diff(progress) > 0) < _FORWARD:
+        return False
+    return len(progress) > _RISING_BY_CHANCE or deviator[0] < _START_OF_CURVE * deviator.max()
 
 
 def _failure(sheet: Sheet, rows: Index) -> int:
@@ -66,13 +71,12 @@ def _failure(sheet: Sheet, rows: Index) -> int:
             f"line {sheet.lines[rows[0]]}: is no part of a curve, though the other lines are. "
             "Remove it, or give one line for each specimen at failure."
         )
-    within = rows[~(sheet.or_blank("strain")[rows] > _FAILURE_STRAIN * (1 + 1e-9))]
-    if not len(within):
-        raise sheet.error(
-            f"line {sheet.lines[rows[0]]}: the curve starts past 15 % strain. Check its unit."
-        )
+    # The later stages of a multi-stage test count their strain from their own start.
+    strain = sheet.or_blank("strain")
+    strain = strain - (strain[rows[0]] if strain[rows[0]] > _FIRST_READING else 0)
+    within = rows[~(strain[rows] > _FAILURE_STRAIN * (1 + 1e-9))]
     peak = int(within[deviator[within].argmax()])
-    if peak == rows[-1] and not sheet.or_blank("strain")[peak] > 0.95 * _FAILURE_STRAIN:
+    if peak == rows[-1] and not strain[peak] > 0.95 * _FAILURE_STRAIN:
         sheet.warn(
             f"Line {sheet.lines[peak]}: the curve ends while it is still rising, so the strength may be higher."
         )
@@ -83,6 +87,14 @@ def _net_of_back_pressure(sheet: Sheet, starts: Index, are_curves: bool) -> Shee
     """`starts` are the rows on which a total pore pressure is least likely to be below the back pressure."""
     values = dict(sheet.values)
     back: Array | None = sheet.get("back_pressure")
+    pressures = [key for key in ("pore_pressure", "excess_pore_pressure") if key in sheet]
+    if pressures and re.search("effective|['′’]|有効", sheet.headers["cell"], re.IGNORECASE):
+        raise sheet.error(
+            f'"{sheet.headers["cell"]}" may be the stress before shearing, or at failure. Give the '
+            'total cell pressure, or head the stress before shearing "consolidation pressure".'
+        )
+    if back is None and len(pressures) == 2:
+        back = sheet["pore_pressure"] - sheet["excess_pore_pressure"]
     if back is not None and "pore_pressure" in sheet and "excess_pore_pressure" not in sheet:
         # A curve starts near the back pressure. At failure, only a dilating soil is below it.
         is_low = np.zeros(len(sheet), bool)

@@ -2,7 +2,8 @@
 
 import io
 import logging
-from collections import Counter
+from collections import Counter, defaultdict
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from pathlib import Path
@@ -17,7 +18,7 @@ from ezdxf.lldxf.tagger import binary_tags_loader
 from fem_heave.arrays import Array
 from fem_heave.errors import InputError, suggest
 from fem_heave.readers.drawings.curves import Curve, curves_of
-from fem_heave.readers.drawings.entities import Placed, entities_by_layer
+from fem_heave.readers.drawings.entities import Placed, placed_entities
 from fem_heave.readers.drawings.plane import PLAN, VerticalPlane, vertical_plane_of
 from fem_heave.readers.text import decode, read_bytes
 
@@ -48,10 +49,10 @@ class Drawing:
         self.path = path
         self._document, self._damaged = _parsed(path, content)
         try:
-            self._layers = entities_by_layer(self._document)
+            self._entities = placed_entities(self._document)
         except ValueError as error:
             raise InputError(f"{path}: {error}") from None
-        if not self._layers:
+        if not self._entities:
             raise InputError(
                 f"{path}: has nothing in model space, or is damaged. Save it as DXF again."
             )
@@ -74,13 +75,15 @@ class Drawing:
 
         Without `plane`, it is found from the drawing. See `curves_of` for the last two arguments.
         """
-        spellings = self._spellings(name)
+        layers = self._layers_named(name)
         curves: list[Curve] = []
         left_out: Counter[str] = Counter()
-        for placed in self._entities_on(name, spellings):
+        for placed, belongs in self._entities_on(layers):
             kind = placed.entity.dxftype()
-            frozen = {each.frozen_layer for each in placed.references} - spellings - {None}
-            if placed.is_invisible or frozen:
+            frozen = {each.layer for each in placed.references if each.is_frozen} - layers
+            if not belongs:
+                left_out[f"{kind} of another layer within a block"] += 1
+            elif placed.is_invisible or frozen:
                 left_out[f"invisible {kind}"] += 1
             elif (own := self._curves(placed, sag / scale, are_symbols)) is None:
                 left_out["empty or external block" if kind == "INSERT" else kind] += 1
@@ -104,20 +107,35 @@ class Drawing:
             [_rounded(each.mapped(scale * projection, -origin)) for each in curves], notes
         )
 
-    def _spellings(self, name: str) -> set[str]:
+    def _layers_named(self, name: str) -> set[str]:
         encoded = (name.encode(each, "replace") for each in _CODE_PAGES)
         garbled = (each.decode(self._document.encoding, "surrogateescape") for each in encoded)
-        return {each.strip().casefold() for each in (name, *garbled)}
+        spellings = {each.strip().casefold() for each in (name, *garbled)}
+        used = {placed.layer for placed in self._entities}
+        used |= {each.layer for placed in self._entities for each in placed.references}
+        if layers := {each for each in used if each.strip().casefold() in spellings}:
+            return layers
+        names = "\n".join(sorted(used))
+        if self._document.encoding == "cp1252" and self._document.dxfversion < "AC1021":
+            names = decode(self.path, names.encode("cp1252", "surrogateescape"))[0]
+        remedy = suggest(name, names.split("\n"))
+        raise InputError(f'{self.path}: has nothing on layer "{name}". {remedy}')
 
-    def _entities_on(self, name: str, spellings: set[str]) -> list[Placed]:
-        layers = [each for each in self._layers if each.strip().casefold() in spellings]
-        if not layers:
-            names = "\n".join(sorted(self._layers))
-            if self._document.encoding == "cp1252" and self._document.dxfversion < "AC1021":
-                names = decode(self.path, names.encode("cp1252", "surrogateescape"))[0]
-            remedy = suggest(name, names.split("\n"))
-            raise InputError(f'{self.path}: has nothing on layer "{name}". {remedy}')
-        return [placed for each in layers for placed in self._layers[each]]
+    def _entities_on(self, layers: set[str]) -> Iterator[tuple[Placed, bool]]:
+        """Those on the layers or in a block on them, each with whether it is to be read.
+
+        A symbol from a library is often drawn on a layer of its own. Such a block is read whole.
+        """
+        own = [
+            each
+            for each in self._entities
+            if each.layer in layers and "TEXT" not in each.entity.dxftype()
+        ]
+        shown = {reference for placed in own for reference in placed.references}
+        for placed in self._entities:
+            blocks = [each for each in placed.references if each.layer in layers]
+            if placed.layer in layers or blocks:
+                yield placed, placed.layer in layers or blocks[0] not in shown
 
     def _curves(self, placed: Placed, sag: float, are_symbols: bool = False) -> list[Curve] | None:
         """None for an entity that is not read, or whose numbers describe no curve."""
@@ -131,11 +149,10 @@ class Drawing:
     @cached_property
     def _rough_points(self) -> list[Array]:
         """Those of each layer that has any."""
-        layers = (
-            [curve.points for each in entities for curve in self._curves(each, np.inf) or ()]
-            for entities in self._layers.values()
-        )
-        return [np.vstack(points) for points in layers if points]
+        layers: dict[str, list[Array]] = defaultdict(list)
+        for placed in self._entities:
+            layers[placed.layer] += [each.points for each in self._curves(placed, np.inf) or ()]
+        return [np.vstack(points) for points in layers.values() if points]
 
     def _projection(self, name: str, points: Array, plane: str | None, tolerance: float) -> Array:
         """A level line or a row of points does not show its plane, so the other layers are asked."""
@@ -144,13 +161,17 @@ class Drawing:
             raise InputError(f'{self.path}: layer "{name}" is in no vertical plane. Remove plane.')
         if not own.holds(points, tolerance) or plane == "plan":
             return PLAN
-        if whole := vertical_plane_of(np.vstack([points, *self._rough_points]), tolerance):
+        everything = np.vstack([points, *self._rough_points])
+        whole = vertical_plane_of(everything, tolerance)
+        if whole and whole.is_surely_meant(everything, tolerance):
             return whole.projection
         planes = (vertical_plane_of(each, tolerance) for each in (points, *self._rough_points))
-        shared = next((each for each in planes if each and each.holds(points, tolerance)), None)
+        shared = whole or next(
+            (each for each in planes if each and each.holds(points, tolerance)), None
+        )
         if shared and not plane:
             raise InputError(
-                f'{self.path}: layer "{name}" lies in a vertical plane, but other layers do not. '
+                f'{self.path}: layer "{name}" may be in a vertical plane, or in a plan with levels. '
                 'Add plane = "vertical" to take z as the level, or plane = "plan" to take y.'
             )
         return (shared or own).projection if plane else PLAN

@@ -6,7 +6,9 @@ from typing import Any
 import numpy as np
 import shapely
 from ezdxf.addons.drawing import Frontend, RenderContext
+from ezdxf.addons.drawing.gfxproxy import DXFGraphicProxy
 from ezdxf.addons.drawing.recorder import Recorder
+from ezdxf.entities import DXFTagStorage
 from ezdxf.xclip import XClip
 
 from fem_heave.arrays import Array
@@ -17,23 +19,25 @@ MAX_ENTITIES = 1_000_000
 MAX_DEPTH = 30
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Reference:
     """One use of a block."""
 
     matrix: Array  # 4 × 4, which takes a row [x, y, z, 1] of the block into its parent
     window: shapely.Geometry | None  # the part of the block that a clip leaves visible
-    frozen_layer: str | None  # the layer that it is on, if that is frozen
+    layer: str
+    is_frozen: bool  # its layer
 
 
 @dataclass(frozen=True)
 class Placed:
     entity: Any
+    layer: str
     references: tuple[Reference, ...]  # from the innermost outwards
     is_invisible: bool
 
 
-def entities_by_layer(document: Any) -> dict[str, list[Placed]]:
+def placed_entities(document: Any) -> list[Placed]:
     """In the order drawn. Raises `ValueError` for a drawing that is past the limits."""
     collector = _Collector(document)
     collector.draw_entities(document.modelspace())
@@ -49,7 +53,7 @@ class _Collector(Frontend):
 
     def __init__(self, document: Any) -> None:
         super().__init__(RenderContext(document), Recorder())
-        self.found: dict[str, list[Placed]] = {}
+        self.found: list[Placed] = []
         self._frozen = {each.dxf.name.casefold() for each in document.layers if each.is_frozen()}
         self._references: tuple[Reference, ...] = ()
         self._is_in_invisible_block = False
@@ -58,6 +62,8 @@ class _Collector(Frontend):
     def override_properties(self, entity: Any, properties: Any) -> None:
         """A layer that a case names is read even if it is switched off."""
         properties.is_visible = True
+        if isinstance(entity, DXFGraphicProxy) and isinstance(entity.entity, DXFTagStorage):
+            properties.layer = entity.entity.graphic_properties().get("layer", properties.layer)
 
     def draw_entity(self, entity: Any, properties: Any) -> None:
         is_invisible = self._is_in_invisible_block or bool(entity.dxf.invisible)
@@ -69,15 +75,14 @@ class _Collector(Frontend):
                 "Save the layers that the case needs as a drawing of their own."
             )
         if block is None or not len(block):
-            placed = Placed(entity, self._references, is_invisible)
-            self.found.setdefault(properties.layer, []).append(placed)
+            self.found.append(Placed(entity, properties.layer, self._references, is_invisible))
             return
         outer = self._references, self._is_in_invisible_block
-        layer, window = properties.layer.casefold(), _window(XClip(entity))
+        layer, window = properties.layer, _window(XClip(entity))
         self.ctx.push_state(properties)
         for each in entity.multi_insert() if entity.mcount > 1 else [entity]:
             matrix = np.array(list(each.matrix44().rows()))
-            reference = Reference(matrix, window, layer if layer in self._frozen else None)
+            reference = Reference(matrix, window, layer, layer.casefold() in self._frozen)
             self._references, self._is_in_invisible_block = (reference, *outer[0]), is_invisible
             self.draw_entities(block)
         self.ctx.pop_state()

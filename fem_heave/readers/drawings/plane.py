@@ -7,6 +7,8 @@ import numpy as np
 from fem_heave.arrays import Array
 
 PLAN = np.eye(3)[:, :2]
+# Of its length. A flatter figure may be a straight row in a plan, whose points have surveyed levels.
+_LEAST_HEIGHT = 0.05
 
 
 @dataclass(frozen=True)
@@ -26,6 +28,11 @@ class VerticalPlane:
     def holds(self, points: Array, tolerance: float) -> bool:
         across = (points[:, :2] - self.point) @ [-self.along[1], self.along[0]]
         return bool(np.abs(across).max() <= tolerance)
+
+    def is_surely_meant(self, points: Array, tolerance: float) -> bool:
+        """Whether it passes through the origin, as the x–z plane does, or the points rise far in it."""
+        length, height = np.ptp(points @ self.projection, axis=0)
+        return self.holds(np.zeros((1, 2)), tolerance) or bool(height > _LEAST_HEIGHT * length)
 
     @property
     def projection(self) -> Array:

@@ -85,10 +85,11 @@ def line(drawn: DrawnLayer) -> list[list[float]]:
 def _circles(drawn: DrawnLayer) -> list[tuple[list[float], float]]:
     """The centre and radius of each, from the largest. Straight lines may mark a centre."""
     lines = _lines(drawn)
-    if count := sum(len(each.coords) == 2 for each in lines):
+    curved = [each for each in lines if len(each.simplify(TOUCHING).coords) > 2]
+    if count := len(lines) - len(curved):
         drawn.notes.append(f"left out {count} × straight line")
     found = []
-    for each in (each for each in lines if len(each.coords) > 2):
+    for each in curved:
         centre = shapely.Polygon(each.coords).centroid
         radius = float(np.hypot(*np.subtract(each.coords, centre.coords[0]).T).mean())
         if not each.is_closed or abs(each.distance(centre) - radius) > SAG:

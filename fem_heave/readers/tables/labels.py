@@ -25,6 +25,8 @@ _POINT_NAMES = frozenset(
     for thing in words("point pt target prism reflector marker benchmark punkt 測点 プリズム")
     for label in ("", *words("id no nr number name # nummer 名 番号"))
 )
+# Except these two, which also head a target temperature and a platinum thermometer.
+_DOUBTFUL_NAMES = words("target pt")
 # One of these might also hold readings, or number the rows.
 _SENSOR_NAMES = _POINT_NAMES | words(
     "sensor sensorid sensorno sensorname name id channel ch tag probe instrument gauge "
@@ -38,7 +40,7 @@ _REPEATS = 1.5
 # The share of rows that follow the usual order of a round, in which a sight is missed now and then.
 _IN_TURN = 0.75
 # Of the mean interval. Readings within one round follow each other faster than this.
-_BURST = 0.5
+_BURST = 0.15
 
 
 def label_columns(columns: list[Column], times: Array) -> list[Column]:
@@ -69,6 +71,14 @@ def depth_column(table: Columns) -> Column | None:
 
 def elevation_column(table: Columns) -> Column | None:
     return next(iter(table.among(_ELEVATION_NAMES)), None)
+
+
+def row_label(columns: list[Column]) -> Column | None:
+    """Of a table with dates across the page: the depth or the sensor's name, or else the first column."""
+    for names in (DEPTH_NAMES, _SENSOR_NAMES, _LEVEL_NAMES):
+        if named := [column for column in columns if fold(column.name) in names]:
+            return named[0]
+    return next(iter(columns), None)
 
 
 def holds_readings(column: Column) -> bool:
@@ -116,6 +126,7 @@ def _sensor_columns(columns: list[Column], times: Array) -> list[Column]:
     repeated = len(np.unique(times)) < len(times)
     has_value = any(fold(column.name) in VALUE_NAMES for column in columns)
     named = [column for column in columns if fold(column.name) in _SENSOR_NAMES and not column.unit]
+    named = [column for column in named if not _is_reading(column, times)]
     varied = [column for column in named if _varies(column)]
     if not (has_value or repeated):
         varied = [column for column in varied if _names_sensors(column, columns)]
@@ -127,6 +138,12 @@ def _sensor_columns(columns: list[Column], times: Array) -> list[Column]:
     texts = [column for column in texts if fold(column.name) not in UNIT_NAMES]
     texts = [column for column in texts if not holds_readings(column)]
     return (list(filter(_varies, texts)) or texts)[:1]
+
+
+def _is_reading(column: Column, times: Array) -> bool:
+    if fold(column.name) not in _DOUBTFUL_NAMES or column.look is not Look.NUMBER:
+        return False
+    return not (all(map(_WHOLE.fullmatch, set(column.cells))) and _takes_turns(column, times))
 
 
 def _names_sensors(column: Column, columns: list[Column]) -> bool:

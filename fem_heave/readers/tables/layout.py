@@ -102,7 +102,7 @@ def find_layout(source: Source, grid: Grid) -> Layout:
     for index in range(grid.lines.index(layout.lines[0])):
         if index != top and _trim(grid.rows[index]) != _trim(layout.units):
             title = " ; ".join(grid.rows[index])
-            source.titles.append(title)
+            source.remarks.append(title)
             source.units_in_titles |= units_mentioned(title)
             source.has_factor_in_title |= bool(_TENTHS_OF_DEGREE.search(title))
     return layout
@@ -120,7 +120,8 @@ def _find_pattern(source: Source, grid: Grid) -> _Pattern:
     counts = Counter(tuple(map(look, row)) for row in sample(rows))
 
     def weight(looks: tuple[Look, ...]) -> float:
-        values = sum(kind in VALUES for kind in looks)
+        # A header of dates has as many values as the row of numbers under it, and must lose a tie.
+        values = sum(kind in VALUES for kind in looks) - 0.01 * (looks.count(Look.DATE) > 1)
         first = next((kind for kind in looks if kind is not Look.GAP), None)
         # A row that opens with a word may be "key, value" in a preamble, or a header of dates or depths.
         return counts[looks] * values * (1 if first in VALUES else 0.3 if values > 1 else 0.05)
@@ -233,6 +234,7 @@ def _read_body(source: Source, grid: Grid, pattern: _Pattern, top: int) -> Layou
                 continue
             if reason := _reason_to_skip(source, row, line, pattern, heading, units):
                 skipped[reason].append(line)
+                source.remarks.append(" ; ".join(_trim(row)))
                 continue
             if len(row) < len(heading) and grid.delimiter:
                 short.append(line)

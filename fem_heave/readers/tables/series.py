@@ -14,8 +14,6 @@ from fem_heave.readers.tables.headers import fold, setting_for, split_header, un
 from fem_heave.readers.tables.labels import (
     UNIT_NAMES,
     VALUE_NAMES,
-    depth_column,
-    elevation_column,
     holds_readings,
     label_columns,
     label_texts,
@@ -82,9 +80,9 @@ def read_series(path: Path | str, options: ReadOptions = NO_OPTIONS) -> Series:
 
 def to_series(table: Table) -> Series | None:
     if columns := dated_across(table):
-        label = depth_column(table) or elevation_column(table) or table.columns[table.names[0]]
-        long, times = as_long_table(table, label, columns)
-        series = _from_long(long, times, [long.columns[label.name]], list(long.columns.values()))
+        long, times = as_long_table(table, columns)
+        label, *rest = long.columns.values()
+        series = _from_long(long, times, [label], rest)
     elif found := find_times(table):
         times, rest = found[0], other_columns(table, found[1])
         labels = label_columns(rest, times)

@@ -33,7 +33,7 @@ class Source:
     path: Path
     options: ReadOptions
     skipped: list[str] = field(default_factory=list)
-    titles: list[str] = field(default_factory=list)  # the lines above the readings
+    remarks: list[str] = field(default_factory=list)  # the titles and notes that were skipped
     spreadsheet_1970: int = 25569  # its number for 1 January 1970, unless it counts from 1904
     units_in_titles: set[str] = field(default_factory=set)
     has_factor_in_title: bool = False  # as in "Temperatures in 0.1 °C"

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from fem_heave.arrays import Array
-from fem_heave.readers.tables.cells import Look, look
+from fem_heave.readers.tables.cells import Look, Uncomputed, look
 from fem_heave.readers.tables.column import Column, respell
 from fem_heave.readers.tables.headers import fold, setting_for
 from fem_heave.readers.tables.labels import depth_column, elevation_column
@@ -86,9 +86,14 @@ def _words_let_through(table: Columns) -> dict[str, set[str]]:
     for column in numeric:
         if any_is_sound and (rows := column.words(_SWITCH)):
             words[column.name] |= {fold(column.cells[row]) for row in rows}
-            cell = quote(column.cells[rows[0]])
+            cell = column.cells[rows[0]]
+            fault = (
+                "is a formula that the workbook has not calculated"
+                if isinstance(cell, Uncomputed)
+                else "is not a number"
+            )
             table.source.note(
-                f"{quote(column.name)}: {cell} is not a number, so the column cannot be used",
+                f"{quote(column.name)}: {quote(cell)} {fault}, so the column cannot be used",
                 [column.lines[row] for row in rows],
             )
     return words

@@ -8,6 +8,7 @@ import numpy as np
 from fem_heave.arrays import Array
 from fem_heave.readers.tables.cells import Look, is_unit, look, plain
 from fem_heave.readers.tables.column import Column
+from fem_heave.readers.tables.labels import UNIT_NAMES, row_label
 from fem_heave.readers.tables.source import Source, quote
 from fem_heave.readers.tables.table import Table
 from fem_heave.readers.tables.times.dates import from_seconds, parse_dates
@@ -78,23 +79,26 @@ def dated_across(table: Table) -> list[Column]:
     return [] if has_time else list(filter(_is_headed_by_time, columns))
 
 
-def as_long_table(table: Table, label: Column, columns: list[Column]) -> tuple[Table, Array]:
-    """The same readings with a row for each, in the columns `label` and "value"; and their times."""
+def as_long_table(table: Table, columns: list[Column]) -> tuple[Table, Array]:
+    """The same readings with a row for each, and their times. The first column labels the rows."""
     source, count = table.source, len(table.lines)
-    units = {column.unit for column in columns} - {None}
-    if label.look is Look.GAP or _is_headed_by_time(label):
+    others = [each for each in table.columns.values() if not _is_headed_by_time(each)]
+    label, units = row_label(others), {column.unit for column in columns} - {None}
+    if label is None or label.look is Look.GAP:
         raise source.error("has no depth or name for its rows. Give them in the first column.")
     if len(units) > 1:
         raise source.error("the columns of readings differ in their units. Use one throughout.")
-    for name in table.names:
-        if name != label.name and not any(name == column.name for column in columns):
-            source.note(f"column {quote(name)} is headed by no time")
+    kept = [label, *table.among(UNIT_NAMES)]
+    for name in sorted({each.name for each in others} - {each.name for each in kept}):
+        source.note(f"column {quote(name)} is headed by no time")
     lines, cells = table.lines * len(columns), [cell for each in columns for cell in each.cells]
-    both = (
-        replace(label, cells=list(label.cells) * len(columns), lines=lines),
-        Column(source, "value", units.pop() if units else None, cells, lines),
-    )
-    for column in both:
+    long_columns = [
+        replace(each, cells=list(each.cells) * len(columns), lines=lines) for each in kept
+    ]
+    long_columns.append(Column(source, "value", units.pop() if units else None, cells, lines))
+    for column in long_columns:
         column.parse(table.decimal_marks)
-    long = Table(source, {column.name: column for column in both}, lines, table.decimal_marks)
+    long = Table(
+        source, {column.name: column for column in long_columns}, lines, table.decimal_marks
+    )
     return long, np.repeat(header_times(source, columns), count)

@@ -145,7 +145,8 @@ class Folder:
 
     def check_free(self, name: str) -> None:
         """Refuses a name that some other file has taken."""
-        if name not in self.written and os.path.lexists(self.path / name):
+        path = self.path / name
+        if path.is_dir() or (name not in self.written and os.path.lexists(path)):
             raise InputError(
                 f"{self.path / name}: was not written by fem-heave, and would be overwritten. "
                 "Move it, or choose another folder."
@@ -154,6 +155,7 @@ class Folder:
     def check_replaceable(self, names: Iterable[str]) -> None:
         """Refuses to go on if another program holds one of these files."""
         for name in sorted(self._present().intersection(names)):
+            self.check_free(name)
             _patiently(self.path / name, functools.partial(_touch, self.path / name))
 
     def _claim(self, name: str) -> Path:
