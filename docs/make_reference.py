@@ -113,7 +113,7 @@ def _section(heading, table, without=(), note=None):
             forms = [each for each in reversed(info.metadata) if isinstance(each, Form)] or _within(
                 info.annotation, Form
             )
-            form = forms[0].text if forms else "table"
+            form = forms[0].text if forms else "table, below"
             rows.append(
                 f"| `{info.alias or name}` | {form} | {_default(table, name)} | {info.description} |"
             )

@@ -11,15 +11,11 @@ from fem_heave.calibration.outcome import FittedParameter
 from fem_heave.calibration.peaks import ResultForecast
 from fem_heave.calibration.trials import TrialRuns
 from fem_heave.case import Case
-from fem_heave.monitoring.notices import (
-    comparable,
-    comparison_notice,
-    sparse_outputs,
-    wrong_reference,
-)
+from fem_heave.monitoring.notices import comparable, sparse_outputs, wrong_reference
 from fem_heave.monitoring.prediction import predict
 from fem_heave.monitoring.readings import Instrument
 from fem_heave.report.words import number, percent
+from fem_heave.results.warnings.notices import comparison_notice
 
 # Misses run on from day to day, so well under 95 % of a few readings may lie in a sound band.
 _LEAST_WITHIN_BAND = 0.7

@@ -45,11 +45,9 @@ class _ForToml(GenerateJsonSchema):
         generated, default = self.generate_inner(schema["schema"]), schema.get("default")
         if isinstance(default, float) and generated.get("type") == "string":
             default = f"{default:g} {generated['x-unit']}"
-        return (
-            generated | {"default": default}
-            if isinstance(default, int | float | str)
-            else generated
-        )
+        if isinstance(default, int | float | str):
+            return generated | {"default": default}
+        return generated
 
     def model_schema(self, schema: Any) -> JsonSchemaValue:
         generated = super().model_schema(schema)

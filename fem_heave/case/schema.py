@@ -34,7 +34,6 @@ from fem_heave.case.values.fields import (
     key,
     one_of,
     within,
-    words,
 )
 from fem_heave.case.values.resolved import ResolvedInputs
 from fem_heave.case.values.schedule import Schedule
@@ -55,16 +54,12 @@ def _listed(given: Any) -> Any:
 class Analysis(Table):
     """What is solved, and for how long."""
 
-    geometry: Annotated[
-        str,
-        one_of("plane_strain", "plane_stress", "axisymmetric"),
-        words("plane_strain", "plane_stress", "axisymmetric"),
-    ] = key("When axisymmetric, x is the radius.", "plane_strain")
-    method: Annotated[
-        str,
-        one_of("coupled", "independent", "thermal"),
-        words("coupled", "independent", "thermal"),
-    ] = key("With consolidation; with steady seepage and drained ground; or heat alone.", "coupled")
+    geometry: Annotated[str, one_of("plane_strain", "plane_stress", "axisymmetric")] = key(
+        "When axisymmetric, x is the radius.", "plane_strain"
+    )
+    method: Annotated[str, one_of("coupled", "independent", "thermal")] = key(
+        "With consolidation; with steady seepage and drained ground; or heat alone.", "coupled"
+    )
     duration: Duration = key("How long the analysis runs.")
     output_every: Duration | None = key(
         "Time between stored results. Default: a tenth of the duration.", None

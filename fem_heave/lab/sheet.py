@@ -36,7 +36,7 @@ class Reading(TypedDict, total=False):
 class Column:
     """What a fit asks for. With no `kind` it is text. A ratio with no unit is doubted above `bare_limit`."""
 
-    headers: tuple[str, ...]
+    usual_headers: str  # with commas between them
     kind: Kind | None = None
     within: Range = POSITIVE
     bare_limit: float = np.inf
@@ -45,9 +45,13 @@ class Column:
     heads_block: bool = False  # it may stand only on the first line of each specimen's readings
     is_net_stress: bool = False  # it must be net of any back pressure
 
+    @property
+    def headers(self) -> list[str]:
+        return self.usual_headers.split(", ")
+
 
 BACK_PRESSURE = Column(
-    ("back pressure", "BP", "ub", "背圧", "バックプレッシャー"),
+    "back pressure, BP, ub, 背圧, バックプレッシャー",
     STRESS,
     NOT_NEGATIVE,
     required=False,

@@ -9,19 +9,14 @@ from fem_heave.arrays import Array, Index
 from fem_heave.case import Case
 from fem_heave.monitoring import levels
 from fem_heave.monitoring.levels import Level
-from fem_heave.monitoring.notices import (
-    comparable,
-    comparison_notice,
-    rms,
-    sparse_outputs,
-    wrong_reference,
-)
+from fem_heave.monitoring.notices import comparable, rms, sparse_outputs, wrong_reference
 from fem_heave.monitoring.prediction import Course, predict
 from fem_heave.monitoring.readings import Instrument, read_instruments
 from fem_heave.monitoring.run_case import case_of_run
 from fem_heave.results import Results
 from fem_heave.results.store.reader import summary_of
 from fem_heave.results.summary import REVISION, Notice, Summary
+from fem_heave.results.warnings.notices import comparison_notice
 
 
 @dataclass(frozen=True)

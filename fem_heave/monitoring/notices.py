@@ -1,7 +1,6 @@
 """Which readings can be compared, and reasons to doubt a comparison."""
 
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 
@@ -11,33 +10,7 @@ from fem_heave.case.site.monitoring import PORE_PRESSURE, TEMPERATURE
 from fem_heave.monitoring.prediction import Course, Record
 from fem_heave.monitoring.readings import Instrument
 from fem_heave.results.summary import Notice
-
-MESSAGES = {
-    "unread": "{sensor}: has no readings yet.",
-    "outside": "{sensor}: {count} of {total} readings lie outside the run, days 0 to {end:g}, and are not compared.",
-    "unmodelled": "{sensor}: the model has no value for {count} of {total} readings, which are not compared. The place "
-    "is dug out, not yet built or beyond the section, or the baseline is after the run.",
-    "frozen": "{sensor}: {count} of {total} readings are not compared: the ground there is frozen in the model, and "
-    "has no pore pressure.",
-    "sparse": "{sensor}: outputs are too far apart to interpolate well, which may move predictions by {error:.2g} "
-    "{unit}. Run again with a shorter analysis.output_every.",
-    "two_outputs": "{sensor}: predictions lie on a straight line between the run's only two outputs. Run again with a "
-    "shorter analysis.output_every.",
-    "offset": "{sensor}: reads {reading:.4g} {unit} on day {day:g}, where the model's change is {predicted:.4g} "
-    "{unit}. If it does not count from zero on day 0, give baseline; if it does, set zeroed = true.",
-    "sign": "{sensor}: moves against the prediction. If it counts the other way from the model, change its sign.",
-    "toe": "{sensor}: always reads zero at depth {depth:g} m, where the model moves {moves:.2g} mm. If the survey "
-    "takes that depth as still, set fixed_depth.",
-    "levels_shifted": "{sensor}: its levels allow for the {zero:.3g} {unit} that the model gives before the baseline.",
-    "incomplete": "The run has not finished: it stops on day {day:g}.",
-    "earlier_version": "An earlier version stored these results, and the pressures, section forces and stresses of "
-    "structures have since been corrected. Run the case again.",
-    "changed": "{path} differs from the run in {tables}. Predictions and limits are those of the run.",
-}
-
-
-def comparison_notice(code: str, **values: Any) -> Notice:
-    return Notice(code=code, message=MESSAGES[code].format(**values), values=values)
+from fem_heave.results.warnings.notices import comparison_notice
 
 
 def comparable(

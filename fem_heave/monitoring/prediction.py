@@ -53,11 +53,9 @@ class Course:
         return np.floor(place).astype(int), np.ceil(place).astype(int), place % 1
 
     def columns(self, days: Array, depths: Array | None) -> Index:
-        return (
-            np.zeros(len(days), int)
-            if depths is None or self.depths is None
-            else self.depths.searchsorted(depths)
-        )
+        if depths is None or self.depths is None:
+            return np.zeros(len(days), int)
+        return self.depths.searchsorted(depths)
 
     def at(self, days: Array, depths: Array | None = None) -> Array:
         """Linear in time. NaN outside the run, and where the model has nothing."""

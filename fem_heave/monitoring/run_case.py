@@ -6,11 +6,11 @@ from pathlib import Path
 from fem_heave.case import Case, load_case
 from fem_heave.case.changes import SOLUTION, changed_tables, fingerprint, fingerprints
 from fem_heave.case.site.monitoring import find_target
-from fem_heave.monitoring.notices import comparison_notice
 from fem_heave.results import Results
 from fem_heave.results.store.reader import summary_of
 from fem_heave.results.store.stored_case import load_stored_case
 from fem_heave.results.summary import Notice
+from fem_heave.results.warnings.notices import comparison_notice
 
 
 def case_of_run(results: Results, newer_case: Path | None) -> tuple[Case, list[Notice]]:

@@ -122,12 +122,7 @@ class Chart:
             self._note(Key(label, _STRAY, "dot"))
 
     def band(
-        self,
-        along: Array,
-        low: Array,
-        high: Array,
-        label: str,
-        upright: bool = False,
+        self, along: Array, low: Array, high: Array, label: str, upright: bool = False
     ) -> None:
         """An `upright` band runs along y, and has its edges in x."""
         tint = to_hex(to_rgba(COLOURS[0], 0.25), keep_alpha=True)
@@ -150,12 +145,7 @@ class Chart:
         self.rule(value, label, *_LEVELS[name], upright=upright)
 
     def rule(
-        self,
-        value: float,
-        label: str,
-        colour: str,
-        dashes: Dashes,
-        upright: bool = False,
+        self, value: float, label: str, colour: str, dashes: Dashes, upright: bool = False
     ) -> None:
         """A straight line right across the chart, which is widened to show it."""
         draw = self.axes.axvline if upright else self.axes.axhline

@@ -10,7 +10,7 @@ from typing import Any
 from fem_heave.case.schema import SIDES
 from fem_heave.errors import InputError, suggest
 from fem_heave.results.summary import Notice
-from fem_heave.results.warnings.notices import wording_key
+from fem_heave.results.warnings.notices import wordings
 
 LANGUAGES = ("en", "ja")
 NO_VALUE = "–"
@@ -123,7 +123,7 @@ class Words:
                 name: self.term(value) if name in terms else value
                 for name, value in notice.values.items()
             }
-            text = catalogue()[table][self.lang][wording_key(notice.code, notice.values)]
-            return str(text.format(**values))
+            text = wordings(table, notice.code, notice.values)[self._column]
+            return text.format(**values)
         except (KeyError, ValueError, TypeError):
             return notice.message

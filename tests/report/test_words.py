@@ -5,7 +5,6 @@ from string import Formatter
 import pytest
 
 from fem_heave import report
-from fem_heave.monitoring import notices as comparison_notices
 from fem_heave.report.words import Words, catalogue, number
 from fem_heave.results.summary import Notice
 from fem_heave.results.warnings import notices
@@ -15,21 +14,9 @@ def values_of(text):
     return {(name, form) for _, name, form, _ in Formatter().parse(text) if name}
 
 
-@pytest.mark.parametrize(
-    ("table", "english"),
-    [("warnings", notices.MESSAGES), ("monitoring", comparison_notices.MESSAGES)],
-)
-def test_every_warning_has_japanese_with_the_same_values(table, english):
-    japanese = catalogue()[table]["ja"]
-    assert {code: values_of(japanese[code]) for code in english} == {
-        code: values_of(text) for code, text in english.items()
-    }
-
-
-def test_both_languages_take_the_same_values():
-    assert [
-        key for key, (en, ja) in catalogue()["text"].items() if values_of(en) != values_of(ja)
-    ] == []
+@pytest.mark.parametrize("entries", [catalogue()["text"], *notices.messages().values()])
+def test_both_languages_take_the_same_values(entries):
+    assert [key for key, (en, ja) in entries.items() if values_of(en) != values_of(ja)] == []
 
 
 def test_every_key_that_the_code_names_has_words():

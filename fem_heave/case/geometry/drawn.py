@@ -8,7 +8,7 @@ from pydantic import BeforeValidator, ValidationInfo
 
 from fem_heave import units
 from fem_heave.case.values.data_file import refusals_as_mistakes
-from fem_heave.case.values.fields import Context, File, Form, Point, Table, Text, key, one_of, words
+from fem_heave.case.values.fields import Context, File, Form, Point, Table, Text, key, one_of
 
 if TYPE_CHECKING:
     from fem_heave.readers.drawings.dxf import DrawnLayer
@@ -31,12 +31,9 @@ class DrawingLayer(Table):
         'The drawing\'s unit, like "mm", if it states none or a wrong one.', None
     )
     origin: Point = key("The point of the drawing that is [0, 0] in the case.", (0.0, 0.0))
-    plane: (
-        Annotated[
-            Literal["plan", "vertical"], one_of("plan", "vertical"), words("plan", "vertical")
-        ]
-        | None
-    ) = key("Whether the drawing's y or its z is the level, if the drawing leaves that open.", None)
+    plane: Annotated[Literal["plan", "vertical"], one_of("plan", "vertical")] | None = key(
+        "Whether the drawing's y or its z is the level, if the drawing leaves that open.", None
+    )
 
     def read(self, shape: Shape, diameter: float, context: Context) -> Any:
         """What would have been typed for the shape. `diameter` is that of the pipes."""

@@ -116,9 +116,5 @@ def _simple(corners: list[tuple[float, float]]) -> list[tuple[float, float]]:
 
 
 Polygon = Annotated[
-    list[Point],
-    Field(max_length=1000),
-    AfterValidator(_simple),
-    OUTLINE,
-    POINTS_OR_LAYER,
+    list[Point], Field(max_length=1000), AfterValidator(_simple), OUTLINE, POINTS_OR_LAYER
 ]

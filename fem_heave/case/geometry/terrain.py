@@ -89,14 +89,7 @@ def _level_or_sloping(given: Any, info: ValidationInfo) -> Profile:
 class Domain(Rectangle):
     """The rectangle that is modelled."""
 
-    surface: (
-        Annotated[
-            Profile,
-            PlainValidator(_sloping),
-            POINTS_OR_LAYER,
-        ]
-        | None
-    ) = key(
+    surface: Annotated[Profile, PlainValidator(_sloping), POINTS_OR_LAYER] | None = key(
         "The ground's surface, which is then the edge `top`. Structures may stand above it.", None
     )
 
@@ -123,11 +116,6 @@ class Layer(Table):
     """Layers, from the top down."""
 
     material: MaterialName = key("What it is made of.")
-    bottom: (
-        Annotated[
-            Profile,
-            PlainValidator(_level_or_sloping),
-            _BOTTOM_FORM,
-        ]
-        | None
-    ) = key("Its base. The last layer may leave it out.", None)
+    bottom: Annotated[Profile, PlainValidator(_level_or_sloping), _BOTTOM_FORM] | None = key(
+        "Its base. The last layer may leave it out.", None
+    )

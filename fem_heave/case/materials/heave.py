@@ -18,7 +18,6 @@ from fem_heave.case.values.fields import (
     Speed,
     Stress,
     Table,
-    form,
     key,
     quantity,
     within,
@@ -115,7 +114,7 @@ class Takashi(SplitHeave):
 
     xi0: HeaveRatio = key("ξ0")
     sigma0: Stress = key("σ0")
-    u0: Annotated[float, quantity(units.SPEED), form(units.SPEED), NOT_NEGATIVE] = key("U0")
+    u0: Annotated[float, quantity(units.SPEED), NOT_NEGATIVE] = key("U0")
 
     def opening(self, front: FrontConditions) -> Array:
         opening: Array = laws.takashi_opening(
@@ -147,13 +146,8 @@ class Constant(SplitHeave):
 class SegregationPotential(SplitHeave):
     """The front draws SP0 exp(−a (σ − σw)) × the temperature gradient on its frozen side."""
 
-    sp0: Annotated[
-        float,
-        quantity(units.SEGREGATION_POTENTIAL),
-        form(units.SEGREGATION_POTENTIAL),
-        NOT_NEGATIVE,
-    ] = key("SP0")
-    a: Annotated[float, quantity(units.PER_STRESS), form(units.PER_STRESS), NOT_NEGATIVE] = key("a")
+    sp0: Annotated[float, quantity(units.SEGREGATION_POTENTIAL), NOT_NEGATIVE] = key("SP0")
+    a: Annotated[float, quantity(units.PER_STRESS), NOT_NEGATIVE] = key("a")
 
     def opening(self, front: FrontConditions) -> Array:
         inflow = laws.segregation_inflow(

@@ -14,11 +14,9 @@ from fem_heave.case.materials.soil_laws import Creep, SekiguchiOhta
 from fem_heave.case.values.fields import (
     POSITIVE,
     Angle,
-    Form,
     Ratio,
     Stress,
     Table,
-    form,
     key,
     quantity,
     within,
@@ -31,11 +29,11 @@ if TYPE_CHECKING:
     from fem_heave.soil.models.elastic import Elastic
     from fem_heave.soil.models.interface import CanCreep, SoilModel
 
-Conductivity = Annotated[float, quantity(units.CONDUCTIVITY), form(units.CONDUCTIVITY), POSITIVE]
-HeatCapacity = Annotated[float, quantity(units.HEAT_CAPACITY), form(units.HEAT_CAPACITY), POSITIVE]
-SpecificHeat = Annotated[float, quantity(units.SPECIFIC_HEAT), form(units.SPECIFIC_HEAT), POSITIVE]
-Density = Annotated[float, quantity(units.DENSITY), form(units.DENSITY), POSITIVE]
-Modulus = Annotated[float, quantity(units.MODULUS), form(units.MODULUS), POSITIVE]
+Conductivity = Annotated[float, quantity(units.CONDUCTIVITY), POSITIVE]
+HeatCapacity = Annotated[float, quantity(units.HEAT_CAPACITY), POSITIVE]
+SpecificHeat = Annotated[float, quantity(units.SPECIFIC_HEAT), POSITIVE]
+Density = Annotated[float, quantity(units.DENSITY), POSITIVE]
+Modulus = Annotated[float, quantity(units.MODULUS), POSITIVE]
 Poisson = Annotated[
     Ratio,
     within(
@@ -110,7 +108,7 @@ class Phase(Body):
     friction_angle: Angle = key("Needs `cohesion`, or `sekiguchi_ohta`.", 0.0)
     dilation_angle: Angle = key("At most the friction angle.", 0.0)
     tensile_strength: Stress = key("The tension cut-off.", 0.0)
-    creep: Annotated[Creep, Form("table, below")] | None = key("Ladanyi's power law.", None)
+    creep: Creep | None = key("Ladanyi's power law.", None)
 
     @property
     def has_strength(self) -> bool:
@@ -191,7 +189,7 @@ class Frozen(Phase):
 class Unfrozen(Phase):
     """A soil's constants before it freezes, and after it thaws."""
 
-    sekiguchi_ohta: Annotated[SekiguchiOhta, Form("table, below")] | None = key(
+    sekiguchi_ohta: SekiguchiOhta | None = key(
         "Clay that remembers its greatest stress, in place of `modulus` and `cohesion`. "
         "Needs `friction_angle`, `poisson` and the soil's `void_ratio`.",
         None,

@@ -24,9 +24,7 @@ from fem_heave.case.values.fields import (
     Table,
     Temperature,
     Text,
-    choices,
     chosen_by,
-    form,
     key,
     quantity,
     within,
@@ -38,8 +36,8 @@ from fem_heave.soil.heave import pore_water_share
 if TYPE_CHECKING:
     from fem_heave.soil.models.interface import SoilModel
 
-LatentHeat = Annotated[float, quantity(units.LATENT_HEAT), form(units.LATENT_HEAT), POSITIVE]
-UnitWeight = Annotated[float, quantity(units.UNIT_WEIGHT), form(units.UNIT_WEIGHT), POSITIVE]
+LatentHeat = Annotated[float, quantity(units.LATENT_HEAT), POSITIVE]
+UnitWeight = Annotated[float, quantity(units.UNIT_WEIGHT), POSITIVE]
 
 
 class FreezingCurve(Table):
@@ -54,9 +52,9 @@ class FreezingCurve(Table):
 class LinearCurve(FreezingCurve):
     """The frozen fraction rises evenly."""
 
-    range: Annotated[
-        float, quantity(units.TEMPERATURE_RANGE), form(units.TEMPERATURE_RANGE), POSITIVE
-    ] = key("How far below the freezing point all is frozen.")
+    range: Annotated[float, quantity(units.TEMPERATURE_RANGE), POSITIVE] = key(
+        "How far below the freezing point all is frozen."
+    )
 
     def curve(self, freezing_point: float) -> freezing.Curve:
         return freezing.linear_curve(self.range)
@@ -132,14 +130,9 @@ class Soil(Table):
     ) = key("From a borehole log. It gives the constants that are not stated.", None)
     latent_heat: LatentHeat = key("Of all the pore water that can freeze, per volume of soil.")
     freezing_point: Temperature = key("Lower in salty ground.", 0.0)
-    freezing_curve: (
-        Annotated[
-            FreezingCurve,
-            chosen_by("model", CURVES),
-            Form("table, below", choices("model", CURVES)),
-        ]
-        | None
-    ) = key("Without it the front is sharp.", None)
+    freezing_curve: Annotated[FreezingCurve, chosen_by("model", CURVES)] | None = key(
+        "Without it the front is sharp.", None
+    )
     permeability: Speed | None = key("Needed for `thermal` only when an edge has a `head`.", None)
     permeability_slope: (
         Annotated[Ratio, within(0, 100, "Give the rise of ln k for a unit of void ratio.")] | None
@@ -152,14 +145,12 @@ class Soil(Table):
         "Earth pressure at rest. Default: ν/(1 − ν), or k0_nc·ocr^sin φ with `sekiguchi_ohta`.",
         None,
     )
-    unfrozen: Annotated[Unfrozen, Form("table, below")] = key("Constants before freezing.")
-    frozen: Annotated[Frozen, Form("table, below")] = key("Constants when frozen.")
-    heave: Annotated[Heave, chosen_by("law", LAWS), Form("table, below", choices("law", LAWS))] = (
-        key(
-            "Without it ξ = 0: the soil pushes its excess water ahead of the front, as clean sand does. "
-            "Under 1 kPa of effective stress, or if the water has nowhere to go, it still expands by ξf.",
-            NO_HEAVE,
-        )
+    unfrozen: Unfrozen = key("Constants before freezing.")
+    frozen: Frozen = key("Constants when frozen.")
+    heave: Annotated[Heave, chosen_by("law", LAWS)] = key(
+        "Without it ξ = 0: the soil pushes its excess water ahead of the front, as clean sand does. "
+        "Under 1 kPa of effective stress, or if the water has nowhere to go, it still expands by ξf.",
+        NO_HEAVE,
     )
 
     _derivation: Derivation = PrivateAttr(Derivation())
@@ -204,11 +195,9 @@ class Soil(Table):
 
     @property
     def curve(self) -> freezing.Curve:
-        return (
-            self.freezing_curve.curve(self.freezing_point)
-            if self.freezing_curve
-            else freezing.SHARP
-        )
+        if self.freezing_curve:
+            return self.freezing_curve.curve(self.freezing_point)
+        return freezing.SHARP
 
     @property
     def hardening_modulus(self) -> float | None:
@@ -259,8 +248,4 @@ class Solid(Body):
 
 
 _KINDS: dict[str, type[Table]] = {"soil": Soil, "solid": Solid}
-Material = Annotated[
-    Soil | Solid,
-    chosen_by("kind", _KINDS, default="soil"),
-    Form("table", choices("kind", _KINDS)),
-]
+Material = Annotated[Soil | Solid, chosen_by("kind", _KINDS, default="soil")]

@@ -5,11 +5,11 @@ from typing import Annotated, Self
 from pydantic import model_validator
 
 from fem_heave import units
-from fem_heave.case.values.fields import POSITIVE, Ratio, Stress, Table, form, key, quantity, within
+from fem_heave.case.values.fields import POSITIVE, Ratio, Stress, Table, key, quantity, within
 from fem_heave.case.values.value_tables import StressByLevel
 from fem_heave.soil.creep import REFERENCE_RATE, CreepLaw
 
-StrainRate = Annotated[float, quantity(units.STRAIN_RATE), form(units.STRAIN_RATE), POSITIVE]
+StrainRate = Annotated[float, quantity(units.STRAIN_RATE), POSITIVE]
 CompressionIndex = Annotated[
     Ratio, within(1e-4, 20, "Give the fall of void ratio for a tenfold stress, like 0.4 or 0.05.")
 ]

@@ -2,7 +2,7 @@
 
 from typing import Annotated, NamedTuple, Self
 
-from pydantic import BeforeValidator, model_validator
+from pydantic import model_validator
 
 from fem_heave import units
 from fem_heave.case.values.fields import (
@@ -16,7 +16,6 @@ from fem_heave.case.values.fields import (
     Stress,
     Table,
     Temperature,
-    form,
     key,
     quantity,
     within,
@@ -24,8 +23,8 @@ from fem_heave.case.values.fields import (
 
 Limit = Annotated[Stress, POSITIVE]
 Gradient = Annotated[float, quantity(units.SLOPE), Form('ratio, "2 mm/m" or "1/500"'), POSITIVE]
-Thrust = Annotated[float, quantity(units.THRUST), form(units.THRUST), POSITIVE]
-Moment = Annotated[float, quantity(units.MOMENT), form(units.MOMENT), POSITIVE]
+Thrust = Annotated[float, quantity(units.THRUST), POSITIVE]
+Moment = Annotated[float, quantity(units.MOMENT), POSITIVE]
 # The search for a factor of safety ends here. More tells an engineer nothing.
 GREATEST_FACTOR = 10.0
 # Eurocode 7's partial factors for uplift, 1.0 on the water and 0.9 on the weight, come to this.
@@ -126,7 +125,7 @@ class WallAllowable(Table):
     unfrozen_in: Annotated[list[MaterialName], Form('like ["clay"]')] = key(
         "Tight soils in which the face may stay unfrozen. Needs `inflow`.", []
     )
-    inflow: Annotated[Flow, BeforeValidator(_flow), form(units.FLOW_PER_METRE)] | None = key(
+    inflow: Annotated[Flow, quantity(units.FLOW_PER_METRE, _flow)] | None = key(
         "The most seepage into the whole opening, per metre of its length. When axisymmetric, per "
         'metre of its circumference, or in all, like "5 m^3/d".',
         None,

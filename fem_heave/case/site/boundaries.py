@@ -8,7 +8,6 @@ from fem_heave.case.site.allowable import EdgeAllowable
 from fem_heave.case.values.fields import (
     Film,
     Flag,
-    Form,
     Length,
     Ratio,
     Size,
@@ -19,7 +18,6 @@ from fem_heave.case.values.fields import (
     key,
     one_of,
     within,
-    words,
 )
 from fem_heave.case.values.schedule import (
     HeatFluxSchedule,
@@ -67,7 +65,7 @@ class Boundary(Table):
         "Of the edge or, with `film`, of what is behind it.", None
     )
     film: Film | None = key("From the air or brine to the edge.", None)
-    n_factors: Annotated[NFactors, Form("table, below")] | None = key(
+    n_factors: NFactors | None = key(
         "Multiply `temperature`, for snow and sun. Any `film` lies below them. A stretch that states "
         "its own `temperature` takes neither from its edge.",
         None,
@@ -75,13 +73,11 @@ class Boundary(Table):
     heat_flux: HeatFluxSchedule | None = key(
         "Into the ground. An edge is insulated by default.", None
     )
-    water: Annotated[str, one_of("drained", "sealed"), words("drained", "sealed")] | None = key(
+    water: Annotated[str, one_of("drained", "sealed")] | None = key(
         "Default: drained, wherever it is unfrozen soil.", None
     )
     head: Length | None = key("Total head that drives groundwater flow. The edge is drained.", None)
-    support: (
-        Annotated[str, one_of("free", "roller", "fixed"), words("free", "roller", "fixed")] | None
-    ) = key(
+    support: Annotated[str, one_of("free", "roller", "fixed")] | None = key(
         "Default: rollers on the left, right and bottom; free elsewhere. "
         "The default base is held wherever stability is at stake.",
         None,
@@ -91,9 +87,7 @@ class Boundary(Table):
     )
     standing_pressure: Stress | None = key("A pressure that was there before day 0.", None)
     symmetry: Flag = key("Insulated, sealed and on rollers. Pipes beyond it are dropped.", False)
-    allowable: Annotated[EdgeAllowable, Form("table, below")] | None = key(
-        "Limits, for a free edge.", None
-    )
+    allowable: EdgeAllowable | None = key("Limits, for a free edge.", None)
     slope_length: Size | None = key(
         "The length of a free edge over which its slope is the change of level. "
         "Default: 3 m, or a fifth of the edge if less.",

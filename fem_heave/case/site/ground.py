@@ -134,12 +134,7 @@ class Initial(Table):
     )
     surcharge: Stress | None = key("A load that already stands on the whole surface.", None)
     effective_stress: (
-        Annotated[
-            EffectiveStress,
-            BeforeValidator(_even_stress),
-            _STRESS_FORM,
-        ]
-        | None
+        Annotated[EffectiveStress, BeforeValidator(_even_stress), _STRESS_FORM] | None
     ) = key("The same everywhere, in ground that has no weight.", None)
     pore_pressure: Stress | None = key(
         "The same everywhere. Needs `effective_stress`. Default: none.", None
@@ -177,6 +172,6 @@ class Section(Segment):
     isotherm: Temperature | None = key(
         "Counts as wall only what is colder. Default: where half of the pore water is frozen.", None
     )
-    allowable: Annotated[WallAllowable, Form("table, below")] | None = key(
+    allowable: WallAllowable | None = key(
         "Limits on the wall that it crosses, and all round the nearest opening.", None
     )

@@ -67,12 +67,7 @@ class Pipes(Table):
     name: Name = key("Names its columns in the results.")
     diameter: Size = key("Outer diameter.")
     at: (
-        Annotated[
-            list[Point],
-            Field(min_length=1, max_length=MOST_PIPES),
-            CENTRES,
-            POINTS_OR_LAYER,
-        ]
+        Annotated[list[Point], Field(min_length=1, max_length=MOST_PIPES), CENTRES, POINTS_OR_LAYER]
         | None
     ) = key("Layout: each pipe's centre.", None)
     circle: Annotated[PipeCircle, Form("{center, radius, count}")] | None = key(

@@ -27,15 +27,13 @@ from fem_heave.case.values.fields import (
     Stress,
     Table,
     Time,
-    form,
     key,
     one_of,
     quantity,
     within,
-    words,
 )
 
-Stiffness = Annotated[float, quantity(units.STIFFNESS), form(units.STIFFNESS), POSITIVE]
+Stiffness = Annotated[float, quantity(units.STIFFNESS), POSITIVE]
 
 
 class Interface(Table):
@@ -71,7 +69,7 @@ class Structure(Table):
     install: Time | None = key(
         "When it is built, unstressed, in place of any soil still in it or inside it.", None
     )
-    inside: Annotated[str, one_of("empty", "ground"), words("empty", "ground")] | None = key(
+    inside: Annotated[str, one_of("empty", "ground")] | None = key(
         "With `mesh.file`: whether the ground that it encloses goes when it is built, or stays. "
         "Default: by its shape; a closed lining is empty.",
         None,
@@ -85,16 +83,12 @@ class Structure(Table):
         "With `analysis.length`: the share of its stiffness along its length that its joints leave.",
         1.0,
     )
-    contact: Annotated[Contact, Form("table, below")] | None = key(
-        "Without it the ground is bonded to the structure.", None
-    )
-    interface: Annotated[Interface, Form("table, below")] | None = key(
+    contact: Contact | None = key("Without it the ground is bonded to the structure.", None)
+    interface: Interface | None = key(
         "Turns on the adfreeze check. With `contact`, it is the strength where the ground is frozen.",
         None,
     )
-    allowable: Annotated[Allowable, Form("table, below")] | None = key(
-        "Limits, for the verdict.", None
-    )
+    allowable: Allowable | None = key("Limits, for the verdict.", None)
     pressure_length: Size | None = key(
         "The length of its face that pressure and gaps are averaged over. "
         "Default: 1 m, or a fifth of its size if less.",
@@ -159,14 +153,9 @@ class Strut(Table):
     )
     install: Time | None = key("When it is put in. Default: it stood before day 0.", None)
     remove: Time | None = key("When it is taken out.", None)
-    allowable: (
-        Annotated[
-            StrutAllowable,
-            BeforeValidator(_force_as_table),
-            _FORCE_FORM,
-        ]
-        | None
-    ) = key("Its limit, for the verdict.", None)
+    allowable: Annotated[StrutAllowable, BeforeValidator(_force_as_table), _FORCE_FORM] | None = (
+        key("Its limit, for the verdict.", None)
+    )
 
     @model_validator(mode="after")
     def _check_together(self) -> Self:

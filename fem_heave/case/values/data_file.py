@@ -19,8 +19,7 @@ class DataFile(Table):
     file: File = key("A CSV, TSV, aligned text or xlsx file.")
     unit: Text | None = key("The unit of the values, where the file states none.", None)
     units: Annotated[dict[str, str], Form("{COLUMN = unit, …}")] = key(
-        "Units by column, which overrule the file.",
-        {},
+        "Units by column, which overrule the file.", {}
     )
     time_column: Text | None = key("The column that holds the time.", None)
     time_unit: Text | None = key("The unit of elapsed time, where the file states none.", None)

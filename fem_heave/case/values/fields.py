@@ -3,7 +3,7 @@
 import math
 import re
 import unicodedata
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from datetime import date, datetime
 from pathlib import Path
@@ -15,6 +15,7 @@ from pydantic import (
     BeforeValidator,
     ConfigDict,
     Field,
+    GetCoreSchemaHandler,
     GetJsonSchemaHandler,
     PlainValidator,
     TypeAdapter,
@@ -52,11 +53,17 @@ class UnknownKey:
 
 @dataclass(frozen=True)
 class Form:
-    """How the reference describes a kind of value."""
+    """A kind of value: how the reference describes it, what may be written, and how that is read."""
 
     text: str
     # For the JSON Schema: what may be written, where that is not the type that it becomes.
     accepts: tuple[Any, ...] = ()
+    reader: BeforeValidator | PlainValidator | None = None
+
+    def __get_pydantic_core_schema__(self, source: Any, handler: GetCoreSchemaHandler) -> Any:
+        if self.reader is None:
+            return handler(source)
+        return self.reader.__get_pydantic_core_schema__(source, handler)
 
     def __get_pydantic_json_schema__(self, core: Any, handler: GetJsonSchemaHandler) -> Any:
         options = [TypeAdapter(each).core_schema for each in self.accepts]
@@ -70,11 +77,6 @@ class _Chosen:
 
     def __get_pydantic_json_schema__(self, core: Any, handler: GetJsonSchemaHandler) -> Any:
         return {"allOf": [handler(core), {"properties": {self.name: {"const": self.word}}}]}
-
-
-def choices(name: str, tables: Mapping[str, "type[Table]"]) -> tuple[Any, ...]:
-    """What a `Form` accepts where the word under the key `name` decides the other keys."""
-    return tuple(Annotated[table, _Chosen(name, word)] for word, table in tables.items())
 
 
 class Table(BaseModel):
@@ -113,27 +115,15 @@ def key(description: str, default: Any = ..., **options: Any) -> Any:
     return Field(default, description=description, **options)
 
 
-def quantity(kind: units.Kind) -> BeforeValidator:
-    return BeforeValidator(lambda value: units.to_si(value, kind))
-
-
-def form(kind: units.Kind) -> Form:
+def quantity(kind: units.Kind, to_si: Callable[[Any], Any] | None = None) -> Form:
+    """A number with a unit of this kind, which is converted to SI."""
+    text = "ratio" if kind is units.RATIO else f"{kind.name}: a number ({kind.usual})"
     written: dict[str, Any] = {"type": ["number", "string"], "x-unit": kind.unit}
     if not kind.bare:
+        text = f'{kind.name}, like "1 {kind.usual}"'
         written |= {"type": "string", "pattern": r"[^\d\s.,+-]", "examples": [f"1 {kind.usual}"]}
-    text = (
-        f"{kind.name}: a number ({kind.usual})"
-        if kind.bare
-        else f'{kind.name}, like "1 {kind.usual}"'
-    )
-    return Form(
-        "ratio" if kind is units.RATIO else text, (Annotated[Any, WithJsonSchema(written)],)
-    )
-
-
-def words(*options: str) -> Form:
-    quoted = [f'"{word}"' for word in options]
-    return Form(f"{', '.join(quoted[:-1])} or {quoted[-1]}", (Literal[options],))
+    reader = BeforeValidator(to_si or (lambda value: units.to_si(value, kind)))
+    return Form(text, (Annotated[Any, WithJsonSchema(written)],), reader)
 
 
 @dataclass(frozen=True)
@@ -174,25 +164,22 @@ NOT_NEGATIVE = _Bounded(_not_negative, (("minimum", 0),))
 
 def respell_choice(word: object) -> object:
     """ "Plane strain" and "plane-strain" are `plane_strain`."""
-    return (
-        re.sub(r"[\s_-]+", "_", unicodedata.normalize("NFKC", word).strip().lower())
-        if isinstance(word, str)
-        else word
-    )
+    if isinstance(word, str):
+        return re.sub(r"[\s_-]+", "_", unicodedata.normalize("NFKC", word).strip().lower())
+    return word
 
 
-def one_of(*choices: str) -> BeforeValidator:
+def one_of(*choices: str) -> Form:
     def check(given: object) -> object:
         if (word := respell_choice(given)) not in choices:
             raise ValueError(f'"{given}" is not a choice here. {suggest(str(word), choices)}')
         return word
 
-    return BeforeValidator(check)
+    *first, last = (f'"{word}"' for word in choices)
+    return Form(f"{', '.join(first)} or {last}", (Literal[choices],), BeforeValidator(check))
 
 
-def chosen_by(
-    choice: str, tables: Mapping[str, type[Table]], default: str | None = None
-) -> PlainValidator:
+def chosen_by(choice: str, tables: Mapping[str, type[Table]], default: str | None = None) -> Form:
     """A table whose other keys depend on the word under the key `choice`."""
 
     def parse(given: object, info: ValidationInfo) -> Table:
@@ -207,7 +194,8 @@ def chosen_by(
             )
         return tables[word].model_validate({**given, choice: word}, context=info.context)
 
-    return PlainValidator(parse)
+    accepts = (Annotated[table, _Chosen(choice, word)] for word, table in tables.items())
+    return Form("table, below", tuple(accepts), PlainValidator(parse))
 
 
 def parse_date(given: object) -> datetime:
@@ -259,33 +247,26 @@ def _ascending(pair: tuple[float, float]) -> tuple[float, float]:
 
 PAIR, ASCENDING = BeforeValidator(_pair), AfterValidator(_ascending)
 
-Length = Annotated[
-    float, quantity(units.LENGTH), form(units.LENGTH), within(-1e8, 1e8, "Lengths are in metres.")
-]
+Length = Annotated[float, quantity(units.LENGTH), within(-1e8, 1e8, "Lengths are in metres.")]
 Size = Annotated[Length, POSITIVE]
 Point = Annotated[tuple[Length, Length], PAIR, Form("[x, y]")]
 Span = Annotated[tuple[Length, Length], PAIR, ASCENDING, Form("[from, to]")]
 Temperature = Annotated[
     float,
     quantity(units.TEMPERATURE),
-    form(units.TEMPERATURE),
     within(-273.15, 1500, "Give a temperature in °C, above absolute zero."),
 ]
-Angle = Annotated[
-    float, quantity(units.ANGLE), form(units.ANGLE), within(0, 70, "Give 0 to 70 degrees.")
-]
-Bearing = Annotated[
-    float, quantity(units.ANGLE), form(units.ANGLE), within(-360, 360, "Give an angle in degrees.")
-]
-Ratio = Annotated[float, quantity(units.RATIO), form(units.RATIO)]
+Angle = Annotated[float, quantity(units.ANGLE), within(0, 70, "Give 0 to 70 degrees.")]
+Bearing = Annotated[float, quantity(units.ANGLE), within(-360, 360, "Give an angle in degrees.")]
+Ratio = Annotated[float, quantity(units.RATIO)]
 Fraction = Annotated[Ratio, within(0, 1, 'Give 0 to 1, or a percentage like "5 %".')]
-Time = Annotated[float, quantity(units.TIME), form(units.TIME), NOT_NEGATIVE]
+Time = Annotated[float, quantity(units.TIME), NOT_NEGATIVE]
 Duration = Annotated[Time, POSITIVE]
-SignedStress = Annotated[float, quantity(units.STRESS), form(units.STRESS)]
+SignedStress = Annotated[float, quantity(units.STRESS)]
 Stress = Annotated[SignedStress, NOT_NEGATIVE]
-Force = Annotated[float, quantity(units.FORCE), form(units.FORCE)]
-Speed = Annotated[float, quantity(units.SPEED), form(units.SPEED), POSITIVE]
-Film = Annotated[float, quantity(units.FILM), form(units.FILM), POSITIVE]
+Force = Annotated[float, quantity(units.FORCE)]
+Speed = Annotated[float, quantity(units.SPEED), POSITIVE]
+Film = Annotated[float, quantity(units.FILM), POSITIVE]
 Flag = Annotated[bool, Field(strict=True), Form("true or false")]
 Text = Annotated[str, Form("text")]
 Name = Annotated[str, AfterValidator(_name), Form("name")]

@@ -17,27 +17,23 @@ from fem_heave.lab.sheet import Column, Reading, Sheet, read_sheet
 from fem_heave.units import DAY, RATIO, STRESS, TEMPERATURE, TIME
 
 _TEMPERATURES = Range(-200.0, 100.0, "from -200 to 100 °C")
-_CREEP_STRAIN = ("creep strain", "クリープひずみ", "クリープ歪")
 COLUMNS = {
-    "specimen": Column(("specimen", "sample", "test", "供試体", "供試体番号", "試料", "試料番号")),
+    "specimen": Column("specimen, sample, test, 供試体, 供試体番号, 試料, 試料番号"),
     "temperature": Column(
-        ("temperature", "temp", "温度", "試験温度"),
-        TEMPERATURE,
-        _TEMPERATURES,
-        idle_at_zero_of="time",
+        "temperature, temp, 温度, 試験温度", TEMPERATURE, _TEMPERATURES, idle_at_zero_of="time"
     ),
     "stress": Column(
-        ("stress", "deviator stress", "axial stress", "σ", "応力", "載荷応力", "主応力差"),
+        "stress, deviator stress, axial stress, σ, 応力, 載荷応力, 主応力差",
         STRESS,
         NOT_NEGATIVE,
         idle_at_zero_of="time",
     ),
-    "time": Column(("time", "elapsed time", "時間", "経過時間"), TIME, NOT_NEGATIVE),
+    "time": Column("time, elapsed time, 時間, 経過時間", TIME, NOT_NEGATIVE),
     "strain": Column(
-        (*_CREEP_STRAIN, "axial strain", "ε", "ひずみ", "軸ひずみ"),
+        "creep strain, クリープひずみ, クリープ歪, axial strain, ε, ひずみ, 軸ひずみ",
         RATIO,
         Range(-1.0, 1.0, "at most 100 %"),
-        0.3,  # tests end at 15 to 20 %
+        0.3,
         idle_at_zero_of="time",
     ),
 }

@@ -28,23 +28,16 @@ from fem_heave.units import RATIO, SPEED, STRESS
 
 COLUMNS = {
     "stress": Column(
-        ("stress", "effective stress", "sigma", "σ", "有効応力", "拘束応力", "拘束圧", "応力"),
+        "stress, effective stress, sigma, σ, 有効応力, 拘束応力, 拘束圧, 応力",
         STRESS,
         is_net_stress=True,
     ),
     "rate": tests.RATE,
     "heave": Column(
-        ("heave ratio", "frost heave ratio", "xi", "ξ", "凍結膨張率", "凍上率"),
-        RATIO,
-        HEAVE_RATIO,
-        1.0,
+        "heave ratio, frost heave ratio, xi, ξ, 凍結膨張率, 凍上率", RATIO, HEAVE_RATIO, 1.0
     ),
     "intake": Column(
-        ("intake ratio", "xi_w", "ξw", "吸水率", "吸排水率"),
-        RATIO,
-        HEAVE_RATIO,
-        1.0,
-        required=False,
+        "intake ratio, xi_w, ξw, 吸水率, 吸排水率", RATIO, HEAVE_RATIO, 1.0, required=False
     ),
 }
 

@@ -14,7 +14,7 @@ from fem_heave.units import SPEED
 
 MM_PER_HOUR = 1e-3 / 3600
 HEAVE_RATIO = Range(-1.0, 10.0, "from -1 to 10")
-RATE = Column(("rate", "freezing rate", "U", "凍結速度"), SPEED, POSITIVE, required=False)
+RATE = Column("rate, freezing rate, U, 凍結速度", SPEED, POSITIVE, required=False)
 # For each key of a case that has a unit: its key among the figures, that unit, and the factor from SI.
 _UNITS = {
     "sigma0": ("sigma0_kPa", "kPa", 1e-3),

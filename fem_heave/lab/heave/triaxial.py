@@ -18,20 +18,16 @@ from fem_heave.units import RATIO, STRESS
 
 COLUMNS = {
     "sigma1": Column(
-        ("sigma1", "σ1", "σx", "axial stress", "熱流方向応力", "軸応力", "軸方向応力"),
-        STRESS,
-        is_net_stress=True,
+        "sigma1, σ1, σx, axial stress, 熱流方向応力, 軸応力, 軸方向応力", STRESS, is_net_stress=True
     ),
     "sigma3": Column(
-        ("sigma3", "σ3", "σy", "lateral stress", "cell pressure", "直角方向応力", "側圧"),
+        "sigma3, σ3, σy, lateral stress, cell pressure, 直角方向応力, 側圧",
         STRESS,
         is_net_stress=True,
     ),
-    "xi1": Column(
-        ("xi1", "ξ1", "ξx", "axial heave ratio", "熱流方向凍結線膨張率"), RATIO, HEAVE_RATIO, 1.0
-    ),
+    "xi1": Column("xi1, ξ1, ξx, axial heave ratio, 熱流方向凍結線膨張率", RATIO, HEAVE_RATIO, 1.0),
     "xi3": Column(
-        ("xi3", "ξ3", "ξy", "lateral heave ratio", "直角方向凍結線膨張率"), RATIO, HEAVE_RATIO, 0.3
+        "xi3, ξ3, ξy, lateral heave ratio, 直角方向凍結線膨張率", RATIO, HEAVE_RATIO, 0.3
     ),
     "rate": tests.RATE,
 }

@@ -15,25 +15,23 @@ from fem_heave.lab.regression import Constant, least_squares, straight_line
 from fem_heave.lab.sheet import Column, Reading, Sheet, read_sheet
 from fem_heave.units import RATIO, STRESS
 
-_STRESS_HEADERS = ("stress", "effective stress", "vertical stress", "vertical effective stress")
 COLUMNS = {
     "stress": Column(
-        (*_STRESS_HEADERS, "pressure", "consolidation pressure", "p", "σ", "圧密圧力", "応力"),
+        "stress, vertical stress, vertical effective stress, pressure, consolidation pressure, "
+        "p, σ, 圧密圧力, 応力",
         STRESS,
         NOT_NEGATIVE,
         is_net_stress=True,
     ),
-    "void_ratio": Column(
-        ("void ratio", "voids ratio", "e", "間隙比"), RATIO, VOID_RATIO, required=False
-    ),
+    "void_ratio": Column("void ratio, voids ratio, e, 間隙比", RATIO, VOID_RATIO, required=False),
     "strain": Column(
-        ("strain", "axial strain", "vertical strain", "ε", "ひずみ", "圧縮ひずみ", "軸ひずみ"),
+        "strain, axial strain, vertical strain, ε, ひずみ, 圧縮ひずみ, 軸ひずみ",
         RATIO,
         Range(-1.0, 1.0, "at most 100 %"),
         1.0,
         required=False,
     ),
-    "specimen": Column(("specimen", "sample", "供試体", "試料"), required=False),
+    "specimen": Column("specimen, sample, 供試体, 試料", required=False),
 }
 # The curve has a level, a knee, its width and two slopes.
 _FEWEST_STEPS = 5

@@ -18,24 +18,17 @@ from fem_heave.soil import adfreeze as law
 from fem_heave.units import ANGLE, STRESS, TEMPERATURE, Kind
 
 COLUMNS = {
-    "test": Column(("test", "test type", "type", "試験", "試験種別", "試験方法")),
+    "test": Column("test, test type, type, 試験, 試験種別, 試験方法"),
     "angle": Column(
-        ("angle", "theta", "θ", "傾斜角", "界面傾斜角", "角度"),
-        ANGLE,
-        Range(1, 90, "1 to 90°"),
-        required=False,
+        "angle, theta, θ, 傾斜角, 界面傾斜角, 角度", ANGLE, Range(1, 90, "1 to 90°"), required=False
     ),
-    "strength": Column(
-        ("strength", "peak stress", "強度", "強さ", "最大強度"), STRESS, required=False
-    ),
-    "temperature": Column(("temperature", "温度", "試験温度"), TEMPERATURE, ANY, required=False),
-    "load": Column(
-        ("load", "peak load", "P", "荷重", "最大荷重"), Kind("force", "N", "kN"), required=False
-    ),
-    "span": Column(("span", "スパン", "スパン長"), SIZE, required=False),
-    "width": Column(("width", "b", "奥行", "幅"), SIZE, required=False),
-    "height": Column(("height", "h", "高さ"), SIZE, required=False),
-    "diameter": Column(("diameter", "直径"), SIZE, required=False),
+    "strength": Column("strength, peak stress, 強度, 強さ, 最大強度", STRESS, required=False),
+    "temperature": Column("temperature, 温度, 試験温度", TEMPERATURE, ANY, required=False),
+    "load": Column("load, peak load, P, 荷重, 最大荷重", Kind("force", "N", "kN"), required=False),
+    "span": Column("span, スパン, スパン長", SIZE, required=False),
+    "width": Column("width, b, 奥行, 幅", SIZE, required=False),
+    "height": Column("height, h, 高さ", SIZE, required=False),
+    "diameter": Column("diameter, 直径", SIZE, required=False),
 }
 _BENDING, _SHEAR = ("bend", "flex", "曲げ"), ("shear", "せん断", "剪断")
 

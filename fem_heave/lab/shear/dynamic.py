@@ -18,13 +18,10 @@ from fem_heave.units import MODULUS, RATIO
 _STRAIN = Range(1e-12, 0.2, 'above 0 and at most 0.2 (a percentage needs its sign, as in "0.1 %")')
 COLUMNS = {
     "strain": Column(
-        ("shear strain", "gamma", "γ", "せん断ひずみ", "片振幅せん断ひずみ", "せん断歪"),
-        RATIO,
-        _STRAIN,
-        0.05,
+        "shear strain, gamma, γ, せん断ひずみ, 片振幅せん断ひずみ, せん断歪", RATIO, _STRAIN, 0.05
     ),
     "modulus": Column(
-        ("shear modulus", "G", "Geq", "せん断剛性率", "等価せん断剛性率", "せん断弾性係数"), MODULUS
+        "shear modulus, G, Geq, せん断剛性率, 等価せん断剛性率, せん断弾性係数", MODULUS
     ),
 }
 

@@ -25,23 +25,19 @@ from fem_heave.units import RATIO, STRESS
 
 COLUMNS = {
     "stress": Column(
-        ("normal stress", "vertical stress", "stress", "σ", "垂直応力", "有効垂直応力"),
+        "normal stress, vertical stress, stress, σ, 垂直応力, 有効垂直応力",
         STRESS,
         is_net_stress=True,
     ),
-    "ocr": Column(
-        ("OCR", "overconsolidation ratio", "過圧密比"), RATIO, Range(1, 1000, "1 or more")
-    ),
+    "ocr": Column("OCR, overconsolidation ratio, 過圧密比", RATIO, Range(1, 1000, "1 or more")),
     "void_ratio": Column(
-        ("void ratio at failure", "void ratio", "ef", "破壊時間隙比", "間隙比"),
-        RATIO,
-        required=False,
+        "void ratio at failure, void ratio, ef, 破壊時間隙比, 間隙比", RATIO, required=False
     ),
     "strength": Column(
-        ("shear strength", "peak strength", "τ", "せん断強さ", "せん断強度", "ピーク強度"), STRESS
+        "shear strength, peak strength, τ, せん断強さ, せん断強度, ピーク強度", STRESS
     ),
     "residual": Column(
-        ("residual strength", "residual shear strength", "τr", "残留強度"), STRESS, required=False
+        "residual strength, residual shear strength, τr, 残留強度", STRESS, required=False
     ),
 }
 

@@ -15,23 +15,14 @@ from fem_heave.lab.sheet import Column, Reading, Sheet, read_sheet
 from fem_heave.units import LENGTH, STRESS
 
 COLUMNS = {
-    "borehole": Column(
-        ("borehole", "boring", "hole", "BH", "ボーリング", "ボーリング番号", "孔番", "地点")
-    ),
-    "depth": Column(("depth", "z", "深度", "深さ"), LENGTH, NOT_NEGATIVE),
+    "borehole": Column("borehole, boring, hole, BH, ボーリング, ボーリング番号, 孔番, 地点"),
+    "depth": Column("depth, z, 深度, 深さ", LENGTH, NOT_NEGATIVE),
     "qu": Column(
-        (
-            "qu",
-            "unconfined strength",
-            "unconfined compressive strength",
-            "UCS",
-            "一軸圧縮強さ",
-            "一軸圧縮強度",
-        ),
+        "qu, unconfined strength, unconfined compressive strength, UCS, 一軸圧縮強さ, 一軸圧縮強度",
         STRESS,
     ),
     "yield_stress": Column(
-        ("pc", "yield stress", "preconsolidation pressure", "圧密降伏応力"), STRESS, required=False
+        "pc, yield stress, preconsolidation pressure, 圧密降伏応力", STRESS, required=False
     ),
 }
 _WEAK_SHARE = 0.85
@@ -124,11 +115,9 @@ def fit_profile(
 
 def _trend(sheet: Sheet, rows: Mask) -> Regression | None:
     depth = sheet["depth"][rows]
-    return (
-        straight_line(depth, sheet["qu"][rows])
-        if rows.any() and np.ptp(depth) > 0.02 * depth.max()
-        else None
-    )
+    if rows.any() and np.ptp(depth) > 0.02 * depth.max():
+        return straight_line(depth, sheet["qu"][rows])
+    return None
 
 
 def _constants(fit: Regression) -> dict[str, Any]:

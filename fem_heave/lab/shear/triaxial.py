@@ -27,60 +27,37 @@ from fem_heave.units import RATIO, SPEED, STRESS
 
 COLUMNS = {
     "cell": Column(
-        (
-            "cell pressure",
-            "confining pressure",
-            "sigma3",
-            "σ3",
-            "セル圧",
-            "側圧",
-            "拘束圧",
-            "圧密応力",
-            "有効拘束圧",
-            "consolidation pressure",
-        ),
+        "cell pressure, confining pressure, sigma3, σ3, セル圧, 側圧, 拘束圧, 圧密応力, "
+        "有効拘束圧, consolidation pressure",
         STRESS,
         NOT_NEGATIVE,
         heads_block=True,
         is_net_stress=True,
     ),
     "deviator": Column(
-        ("deviator stress", "deviator", "q", "主応力差", "最大主応力差", "軸差応力", "圧縮強さ"),
-        STRESS,
-        ANY,
+        "deviator stress, deviator, q, 主応力差, 最大主応力差, 軸差応力, 圧縮強さ", STRESS, ANY
     ),
     "pore_pressure": Column(
-        ("pore pressure", "pore water pressure", "total pore pressure", "PWP", "u", "間隙水圧"),
+        "pore pressure, pore water pressure, total pore pressure, PWP, u, 間隙水圧",
         STRESS,
         ANY,
         required=False,
     ),
     "excess_pore_pressure": Column(
-        (
-            "excess pore pressure",
-            "excess pore water pressure",
-            "Δu",
-            "du",
-            "過剰間隙水圧",
-            "間隙水圧増分",
-        ),
+        "excess pore pressure, excess pore water pressure, Δu, du, 過剰間隙水圧, 間隙水圧増分",
         STRESS,
         ANY,
         required=False,
     ),
     "back_pressure": BACK_PRESSURE,
-    "specimen": Column(
-        ("specimen", "sample", "test", "供試体", "試料"), required=False, heads_block=True
-    ),
-    "strain": Column(
-        ("axial strain", "ε", "εa", "軸ひずみ", "ひずみ"), RATIO, ANY, 0.5, required=False
-    ),
+    "specimen": Column("specimen, sample, test, 供試体, 試料", required=False, heads_block=True),
+    "strain": Column("axial strain, ε, εa, 軸ひずみ, ひずみ", RATIO, ANY, 0.5, required=False),
     "overburden": Column(
-        ("overburden", "effective overburden", "有効土被り圧", "有効上載圧"), STRESS, required=False
+        "overburden, effective overburden, 有効土被り圧, 有効上載圧", STRESS, required=False
     ),
-    "diameter": Column(("diameter", "直径"), SIZE, required=False),
-    "height": Column(("height", "高さ"), SIZE, required=False),
-    "grain_size": Column(("largest grain", "max grain size", "最大粒径"), SIZE, required=False),
+    "diameter": Column("diameter, 直径", SIZE, required=False),
+    "height": Column("height, 高さ", SIZE, required=False),
+    "grain_size": Column("largest grain, max grain size, 最大粒径", SIZE, required=False),
 }
 _SIMPLE_CU_FACTOR = 0.75
 _SOIL_TABLE = "# Under [materials.NAME.unfrozen]"

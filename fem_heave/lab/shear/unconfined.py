@@ -20,15 +20,13 @@ from fem_heave.units import RATIO, STRESS
 
 COLUMNS = {
     "strain": Column(
-        ("strain", "axial strain", "ε", "圧縮ひずみ", "軸ひずみ", "ひずみ", "歪み"),
+        "strain, axial strain, ε, 圧縮ひずみ, 軸ひずみ, ひずみ, 歪み",
         RATIO,
         Range(0, 1, "from 0 to 1"),
         0.5,
     ),
     "stress": Column(
-        ("stress", "axial stress", "compressive stress", "σ", "圧縮応力", "軸応力", "応力"),
-        STRESS,
-        ANY,
+        "stress, axial stress, compressive stress, σ, 圧縮応力, 軸応力, 応力", STRESS, ANY
     ),
 }
 _LAST_STRAIN = 0.15

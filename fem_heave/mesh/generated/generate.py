@@ -22,9 +22,7 @@ from fem_heave.mesh.stage import Stage
 
 
 def generate(
-    case: Case,
-    rough_run: Callable[[Mesh], Array],
-    while_waiting: Callable[[], None] | None = None,
+    case: Case, rough_run: Callable[[Mesh], Array], while_waiting: Callable[[], None] | None = None
 ) -> Mesh:
     """Meshes twice: coarsely, to learn from `rough_run` where the ground freezes, and then finely there."""
     with started_on(case) as gmsh:

@@ -143,11 +143,9 @@ def unit_in(cell: str) -> str | None:
     """The unit that a cell of a row or column of units gives."""
     bracketed = _BRACKETED.fullmatch(cell[:300])
     unit = bracketed[2].strip() if bracketed and not bracketed[1] else cell
-    return (
-        None
-        if not unit or unit.casefold().rstrip(":") in _UNIT_LABELS or _DATE_PATTERN.fullmatch(unit)
-        else unit
-    )
+    if not unit or unit.casefold().rstrip(":") in _UNIT_LABELS or _DATE_PATTERN.fullmatch(unit):
+        return None
+    return unit
 
 
 def is_unit_row(row: Row) -> bool:

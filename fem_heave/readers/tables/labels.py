@@ -95,11 +95,9 @@ def tells_depth(label: Column) -> bool:
 def label_texts(label: Column) -> Row:
     """Depths are spelt in one way, so that 2, 2.0 and 200 cm are all "2 m"."""
     if not tells_depth(label):
-        return (
-            [_WHOLE.sub(r"\1", cell) for cell in label.cells]
-            if label.look is Look.NUMBER
-            else label.cells
-        )
+        if label.look is Look.NUMBER:
+            return [_WHOLE.sub(r"\1", cell) for cell in label.cells]
+        return label.cells
     depths = depths_in(label)
     if _is_named_depth(label):
         depths = below_the_top(label.source, depths)

@@ -48,11 +48,9 @@ def marks_proven(cells: Row, below_thousand: bool) -> set[str]:
 
 def _typed(cells: Row) -> set[str]:
     """The distinct cells that are text in the file."""
-    return (
-        {cell for cell in cells if not isinstance(cell, Stored)}
-        if Stored in set(map(type, cells))
-        else set(cells)
-    )
+    if Stored in set(map(type, cells)):
+        return {cell for cell in cells if not isinstance(cell, Stored)}
+    return set(cells)
 
 
 def _proves(cell: str, mark: str, below_thousand: bool = False) -> bool:

@@ -59,9 +59,7 @@ class Profiles(Timed):
 
 
 def read_profiles(
-    path: Path | str,
-    options: ReadOptions = NO_OPTIONS,
-    unit: str | None = None,
+    path: Path | str, options: ReadOptions = NO_OPTIONS, unit: str | None = None
 ) -> Profiles:
     """Profiles from a file with a column per time, a column per depth, or a row per reading.
 

@@ -21,12 +21,7 @@ from fem_heave.readers.tables.labels import (
 )
 from fem_heave.readers.tables.source import NO_OPTIONS, ReadOptions, quote
 from fem_heave.readers.tables.table import Columns, Table, load
-from fem_heave.readers.tables.times.timeline import (
-    Timed,
-    dates_or_elapsed,
-    find_times,
-    time_order,
-)
+from fem_heave.readers.tables.times.timeline import Timed, dates_or_elapsed, find_times, time_order
 from fem_heave.readers.tables.transposed import as_long_table, dated_across
 from fem_heave.units import Kind
 
@@ -40,11 +35,7 @@ class Series(Columns, Timed):
     rows: dict[str, tuple[Index, Index]]
 
     def values(
-        self,
-        name: str,
-        kind: Kind,
-        allow: Collection[str] = (),
-        unit: str | None = None,
+        self, name: str, kind: Kind, allow: Collection[str] = (), unit: str | None = None
     ) -> Array:
         """Readings in the unit of `kind`. Gaps are NaN, and so are the lower-case words in `allow`.
 
@@ -189,11 +180,9 @@ def _principal(measured: list[Column], by_depth: bool) -> Column | None:
 def _sensor_name(label: str) -> tuple[str, str | None]:
     """A label is a name as it stands, unless it ends in a unit of more than one letter or in brackets."""
     name, unit = split_header(label)
-    return (
-        (name, unit)
-        if unit and is_unit(unit) and (len(unit) > 1 or label[-1] != unit)
-        else (label, None)
-    )
+    if unit and is_unit(unit) and (len(unit) > 1 or label[-1] != unit):
+        return (name, unit)
+    return (label, None)
 
 
 def _sensor(

@@ -116,10 +116,7 @@ def _times(timed: Timed) -> dict[str, Any]:
 
 
 def _describe(
-    column: Column,
-    numbers: Array | None,
-    texts: list[str],
-    words: set[str],
+    column: Column, numbers: Array | None, texts: list[str], words: set[str]
 ) -> dict[str, Any]:
     if numbers is None:
         return {"unit": None, "values": [text or None for text in texts]}

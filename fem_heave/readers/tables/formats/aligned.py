@@ -44,11 +44,9 @@ def split_aligned(source: Source, lines: list[str]) -> list[Row]:
                     f"has {len(row)} of {width} cells, and the spaces do not tell which is missing. Write NA for it.",
                     index + 1,
                 )
-    return (
-        [tuple(cell.strip('"') for cell in row) for row in rows]
-        if any('"' in line for line in lines)
-        else rows
-    )
+    if any('"' in line for line in lines):
+        return [tuple(cell.strip('"') for cell in row) for row in rows]
+    return rows
 
 
 def _is_heading(line: str) -> bool:
@@ -75,11 +73,9 @@ def _column_spans(lines: list[str]) -> list[Span]:
         for each in zip(*cells, strict=True)
     ]
     padded = any("  " in line for line in lines)
-    return (
-        spans
-        if padded and all(spans[k][1] < spans[k + 1][0] for k in range(len(spans) - 1))
-        else []
-    )
+    if padded and all(spans[k][1] < spans[k + 1][0] for k in range(len(spans) - 1)):
+        return spans
+    return []
 
 
 def _place(line: str, spans: list[Span]) -> Row | None:

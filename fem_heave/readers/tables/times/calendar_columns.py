@@ -129,10 +129,7 @@ def _days(year: Column, month: Column, day: Column) -> list[str]:
 
 
 def _from_day_of_year(
-    table: Table,
-    year: Column,
-    count: Column,
-    clocks: list[Column],
+    table: Table, year: Column, count: Column, clocks: list[Column]
 ) -> tuple[Array, list[str]]:
     years, counts = year.as_written(), count.as_written()
     days = []
@@ -154,10 +151,7 @@ def _from_day_of_year(
 
 
 def _with_time_of_day(
-    table: Table,
-    days: list[str],
-    used: list[Column],
-    clocks: list[Column],
+    table: Table, days: list[str], used: list[Column], clocks: list[Column]
 ) -> tuple[Array, list[str]]:
     names = [column.name for column in used]
     parts = _clock_parts(table, days)

@@ -179,11 +179,9 @@ def _day_number(text: str, order: str) -> int | None:
     year, month_number, day = (parts[order.index(letter)] for letter in "ymd")
     full_year = int(year) + (0 if len(year) != 2 else 2000 if int(year) < 69 else 1900)
     try:
-        return (
-            (date(full_year, int(month_number), int(day)) - _EPOCH.date()).days
-            if full_year in _YEARS
-            else None
-        )
+        if full_year in _YEARS:
+            return (date(full_year, int(month_number), int(day)) - _EPOCH.date()).days
+        return None
     except ValueError:
         return None
 

@@ -17,11 +17,7 @@ from fem_heave.readers.tables.times.calendar_columns import (
     join_clock,
     refuse_calendar_days,
 )
-from fem_heave.readers.tables.times.dates import (
-    clock_seconds,
-    from_seconds,
-    parse_dates,
-)
+from fem_heave.readers.tables.times.dates import clock_seconds, from_seconds, parse_dates
 from fem_heave.units import DAY, TIME, UnitError, conversion
 
 _UNIT_NAMES = {
