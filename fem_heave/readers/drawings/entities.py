@@ -13,7 +13,7 @@ from ezdxf.xclip import XClip
 
 from fem_heave.arrays import Array
 
-# Blocks within blocks can multiply without end. The front end visits this many in about 20 s.
+# Blocks within blocks can multiply without end. The front end visits this many in about 6 s.
 MAX_ENTITIES = 1_000_000
 # No real drawing nests so deeply, but a block that contains itself does.
 MAX_DEPTH = 30
