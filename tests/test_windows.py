@@ -94,3 +94,11 @@ def test_redirected_output_is_utf8_whatever_the_code_page(tmp_path):
         capture_output=True,
     )
     assert "温度 σ" in done.stdout.decode("utf-8")
+
+
+def test_a_folder_in_place_of_a_results_file_is_named(tmp_path):
+    case = case_file(tmp_path, THERMAL)
+    history = run(case, tmp_path / "out", report=False).folder / "history.csv"
+    history.unlink(), history.mkdir()
+    with pytest.raises(InputError, match=r"history\.csv: was not written by fem-heave"):
+        run(case, tmp_path / "out", overwrite=True)
