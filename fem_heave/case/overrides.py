@@ -2,6 +2,7 @@
 
 import re
 import tomllib
+from collections.abc import Iterator
 from typing import Any
 
 from fem_heave.errors import InputError, suggest
@@ -86,3 +87,12 @@ def dotted(*parts: str) -> str:
 def key_parts(key: str) -> list[str]:
     """The reverse of `dotted`."""
     return [quoted or bare for quoted, bare in re.findall(r'"([^"]*)"|([^."\[\]]+)', key)]
+
+
+def entries(value: Any) -> Iterator[tuple[dict[str, Any], str]]:
+    """Every key at any depth, with the table that holds it. A table's own keys come first."""
+    if isinstance(value, dict):
+        yield from ((value, key) for key in value)
+        value = list(value.values())
+    for inner in value if isinstance(value, list) else ():
+        yield from entries(inner)

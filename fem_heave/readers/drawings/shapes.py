@@ -46,19 +46,14 @@ def _lines(drawn: DrawnLayer) -> list[shapely.LineString]:
     return joined(drawn.curves)
 
 
-def _closed_lines(drawn: DrawnLayer) -> list[shapely.LineString]:
-    lines = _lines(drawn)
-    for each in lines:
+def outline(drawn: DrawnLayer) -> list[list[float]]:
+    outlines = _lines(drawn)
+    for each in outlines:
         if not each.is_closed:
             raise ValueError(
                 f"the outline is open, with loose ends at {place(each.coords[0])} and "
                 f"{place(each.coords[-1])}. Join them, or move what is not outline to another layer."
             )
-    return lines
-
-
-def outline(drawn: DrawnLayer) -> list[list[float]]:
-    outlines = _closed_lines(drawn)
     if not outlines:
         raise ValueError("has no outline. Draw one of lines, polylines and arcs.")
     if len(outlines) > 1:

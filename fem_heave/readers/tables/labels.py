@@ -138,10 +138,14 @@ def _sensor_columns(columns: list[Column], times: Array) -> list[Column]:
     return (list(filter(_varies, texts)) or texts)[:1]
 
 
+def _holds_whole_numbers(column: Column) -> bool:
+    return all(map(_WHOLE.fullmatch, set(column.cells)))
+
+
 def _is_reading(column: Column, times: Array) -> bool:
     if fold(column.name) not in _DOUBTFUL_NAMES or column.look is not Look.NUMBER:
         return False
-    return not (all(map(_WHOLE.fullmatch, set(column.cells))) and _takes_turns(column, times))
+    return not (_holds_whole_numbers(column) and _takes_turns(column, times))
 
 
 def _names_sensors(column: Column, columns: list[Column]) -> bool:
@@ -151,9 +155,7 @@ def _names_sensors(column: Column, columns: list[Column]) -> bool:
     if sum(map(holds_readings, columns)) < 2:  # it is the only column of readings
         return False
     recurs = len(set(column.cells)) < len(column.cells)
-    return fold(column.name) in _POINT_NAMES or (
-        recurs and all(map(_WHOLE.fullmatch, set(column.cells)))
-    )
+    return fold(column.name) in _POINT_NAMES or (recurs and _holds_whole_numbers(column))
 
 
 def _takes_turns(column: Column, times: Array) -> bool:

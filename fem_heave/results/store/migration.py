@@ -5,6 +5,8 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
+from fem_heave.case.overrides import entries
+
 Tables = dict[str, Any]
 
 # How the first release understood three spellings, each of which now means what engineers intend.
@@ -19,7 +21,7 @@ _SCHEDULES = ("temperature", "heat_rate", "heat_flux", "pressure")
 def from_first_release(tables: Tables) -> Tables:
     """The same case, written so that today's readers understand it as that release did."""
     tables = copy.deepcopy(tables)
-    for table, key in _entries(tables.get("materials")):
+    for table, key in entries(tables.get("materials")):
         if isinstance(table[key], str) and key != "source":
             for spelling, meaning in _FIRST_RELEASE_UNITS:
                 table[key] = re.sub(spelling, meaning, table[key])
@@ -43,17 +45,6 @@ def without_file_inputs(tables: Tables) -> Tables:
 
 def _file_inputs(tables: Tables) -> Iterator[tuple[Tables, str]]:
     solved = [table for name, table in tables.items() if name != "monitoring"]
-    for table, key in _entries(solved):
+    for table, key in entries(solved):
         if key == "deviation" or (isinstance(table[key], dict) and "file" in table[key]):
             yield table, key
-
-
-def _entries(value: Any) -> Iterator[tuple[Tables, str]]:
-    """Every key at any depth, with the table that holds it."""
-    if isinstance(value, dict):
-        for key in value:
-            yield value, key
-            yield from _entries(value[key])
-    elif isinstance(value, list):
-        for each in value:
-            yield from _entries(each)

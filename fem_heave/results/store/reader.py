@@ -13,7 +13,7 @@ from pydantic import ValidationError
 
 from fem_heave.arrays import Array, Index
 from fem_heave.errors import InputError, suggest
-from fem_heave.readers.text import read_text
+from fem_heave.readers.text import read_bytes
 from fem_heave.results.store import csv_text
 from fem_heave.results.store.names import NODE, STEPS, SUMMARY, vtu_name
 from fem_heave.results.summary import FORMAT, Progress, Summary, from_json
@@ -120,7 +120,7 @@ def open_results(folder: str | os.PathLike[str]) -> Results:
             "Give the folder that a run wrote."
         )
     try:
-        summary = json.loads(read_text(path / SUMMARY, _MOST_SUMMARY_BYTES))
+        summary = json.loads(read_bytes(path / SUMMARY, _MOST_SUMMARY_BYTES))
         if summary["format"] > FORMAT:
             raise InputError(
                 f"{path}: has format {summary['format']}, newer than this program reads. "

@@ -13,6 +13,7 @@ import tomli_w
 from fem_heave.case import Case, build_case
 from fem_heave.case.limits import CASE_FILE_BYTES, MESH_FILE_BYTES
 from fem_heave.case.load import parse_toml, validate
+from fem_heave.case.overrides import entries
 from fem_heave.case.values.resolved import Request, ResolvedInputs
 from fem_heave.errors import InputError
 from fem_heave.readers.text import read_bytes, read_text
@@ -23,15 +24,10 @@ CASE_FILE = "case.toml"
 _RESOLVED_FILE = "inputs/resolved.json"
 
 
-def file_keys(table: Any) -> Iterator[tuple[dict[str, Any], str]]:
-    if isinstance(table, dict):
-        yield from (
-            (table, key) for key in ("file", "deviation") if isinstance(table.get(key), str)
-        )
-    for value in (
-        table.values() if isinstance(table, dict) else table if isinstance(table, list) else ()
-    ):
-        yield from file_keys(value)
+def file_keys(tables: Any) -> Iterator[tuple[dict[str, Any], str]]:
+    for table, key in entries(tables):
+        if key in ("file", "deviation") and isinstance(table[key], str):
+            yield table, key
 
 
 def _path(case: Case, name: str) -> Path:

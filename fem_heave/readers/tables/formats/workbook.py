@@ -135,14 +135,14 @@ def _choose_sheet(source: Source, book: Any) -> tuple[str, list[Row]]:
 def _rows(source: Source, sheet: Any) -> list[Row]:
     sheet.reset_dimensions()  # some programs state a size that would cut the table short
     rows: list[Row] = []
-    count = 0
+    count, epoch = 0, sheet.parent.epoch
     for cells in sheet.iter_rows():
         count += len(cells) + 1
         if count > MAX_CELLS:
             raise source.error(
                 f"sheet {quote(sheet.title)} has more than {MAX_CELLS:,} cells. Split it."
             )
-        rows.append(tuple(_text(cell, sheet.parent.epoch) for cell in cells))
+        rows.append(tuple(_text(cell, epoch) for cell in cells))
     return rows
 
 
