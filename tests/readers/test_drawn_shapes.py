@@ -324,3 +324,10 @@ def test_a_drawing_that_is_cut_short_or_holds_itself_is_refused(tmp_path):
     block.add_blockref("row", (0, 1))
     with pytest.raises(InputError, match="nested over"):
         load(tmp_path, document, "at")
+
+
+def test_a_layer_whose_name_was_lost_is_not_taken_for_any_japanese_name(tmp_path):
+    entities = "0\nSECTION\n2\nENTITIES\n0\nPOINT\n8\n???\n10\n1\n20\n2\n0\nENDSEC\n0\nEOF\n"
+    (tmp_path / "lost.dxf").write_text(entities, encoding="ascii")
+    with pytest.raises(InputError, match="has nothing on layer"):
+        load(tmp_path, new()[0], "at", file="lost.dxf", layer="凍結管", unit="m")

@@ -4,6 +4,7 @@ import io
 import logging
 from collections import Counter, defaultdict
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from pathlib import Path
@@ -108,9 +109,11 @@ class Drawing:
         )
 
     def _layers_named(self, name: str) -> set[str]:
-        encoded = (name.encode(each, "replace") for each in _CODE_PAGES)
-        garbled = (each.decode(self._document.encoding, "surrogateescape") for each in encoded)
-        spellings = {each.strip().casefold() for each in (name, *garbled)}
+        spellings = {name.strip().casefold()}
+        for code_page in _CODE_PAGES:
+            with suppress(UnicodeEncodeError):  # the name cannot have been written in this one
+                garbled = name.encode(code_page).decode(self._document.encoding, "surrogateescape")
+                spellings.add(garbled.strip().casefold())
         used = {placed.layer for placed in self._entities}
         used |= {each.layer for placed in self._entities for each in placed.references}
         if layers := {each for each in used if each.strip().casefold() in spellings}:
